@@ -1,0 +1,38 @@
+package report
+
+import "github.com/meshbed/meshbed/orchestrator/internal/chart"
+
+// The parts of a chart.
+type (
+	// Figure is one chart, shown in the page and saved as SVG, PDF and CSV.
+	Figure = chart.Figure
+	// Series is one line or one set of bars.
+	Series = chart.Series
+	// Point is one value with its 95% interval.
+	Point = chart.Point
+)
+
+// Comparison is a page that sets runs beside each other, or beside a paper.
+type Comparison struct {
+	Title string
+	// Summary is plain text. A blank line starts a paragraph.
+	Summary string
+	Tables  []Table
+	Figures []Figure
+}
+
+// Table is plain text in rows. Columns of numbers are aligned to the right,
+// and a cell that is a verdict (pass, fail, invalid, interrupted, reached, miss) is shown as one.
+type Table struct {
+	Title, Note string
+	Columns     []string
+	Rows        [][]string
+}
+
+// WriteComparison writes report.html in dir, and each figure as SVG, PDF and CSV in dir/charts.
+func WriteComparison(dir string, c Comparison) error {
+	return page{Title: c.Title, Summary: paragraphs(c.Summary), Tables: c.Tables}.write(dir, c.Figures)
+}
+
+// CSVCell keeps a spreadsheet from running text as a formula. Numbers stay as they are.
+func CSVCell(text string) string { return chart.CSVCell(text) }
