@@ -41,6 +41,8 @@ type Config struct {
 	// Seed decides jitter and the first sequence numbers. Give each node, and
 	// each start of a node, another.
 	Seed uint64
+	// Host matters to Serve alone.
+	Host HostOptions
 }
 
 // The limits of a Config.
