@@ -1,0 +1,36 @@
+package daemon
+
+import (
+	"errors"
+
+	"github.com/meshbed/meshbed/daemon/internal/olsr"
+)
+
+var errNotLinked = errors.New("this build does not have it")
+
+// assemble is the one place that knows the extensions. The base creates the
+// node's instances, and the timing extensions plug into all of them.
+func assemble(node *olsr.Node, o Options) error {
+	switch o.Protocol.Base {
+	case OLSR:
+		node.AddFlatInstance()
+
+	case HOLSR:
+		node.AddFlatInstance()
+
+	case MORHE:
+		return errNotLinked
+
+	case Trees:
+		return errNotLinked
+	}
+
+	if o.Protocol.IOLSR {
+		return errNotLinked
+	}
+
+	if o.Protocol.FastOLSR {
+		return errNotLinked
+	}
+	return nil
+}
