@@ -47,13 +47,17 @@ func (t *Topology) Trim(from, until time.Duration, speedup float64) error {
 	for _, link := range t.Links {
 		contacts = append(contacts, Contact{Up: true, Link: link})
 	}
+	var later []Contact
 	for _, contact := range t.Contacts {
-		if contact.At <= until {
-			contact.At = scale(contact.At)
+		at := contact.At
+		if contact.At = scale(at); at <= from {
 			contacts = append(contacts, contact)
+		} else if at <= until {
+			later = append(later, contact)
 		}
 	}
-	t.Links, t.Contacts = settle(contacts)
+	t.Links, _ = settle(contacts)
+	t.Contacts = later
 	return nil
 }
 

@@ -1,0 +1,173 @@
+package formats
+
+import (
+	"slices"
+	"strings"
+)
+
+// tableReader reads a table of links or of positions, as a spreadsheet or a script saves it.
+type tableReader struct {
+	*builder
+	header
+	numbers
+	cells []string
+}
+
+func readTable(b *builder) {
+	h, found := findHeader(b.data)
+	if !found {
+		h = b.assumeHeader()
+	}
+	for _, title := range h.titles {
+		b.omitNamed("text above the header", title)
+	}
+	t := &tableReader{builder: b, header: h}
+	row := t.position
+	if t.ofLinks() {
+		row = t.edge
+		for _, r := range []role{nodeColumn, xColumn, yColumn, latitudeColumn, longitudeColumn} {
+			t.column[r] = -1
+		}
+		if !t.has(timeColumn) {
+			t.column[endColumn], t.column[stateColumn] = -1, -1
+		}
+	} else {
+		t.choosePositionColumns()
+	}
+
+	// Cells are pieces of one string, and cost nothing.
+	rest := string(b.data[t.body:])
+	for rest != "" && b.err == nil {
+		b.offset = len(b.data) - len(rest)
+		if rest[0] == '#' || rest[0] == '\n' {
+			_, rest, _ = strings.Cut(rest, "\n")
+			continue
+		}
+		var closed bool
+		if t.cells, rest, closed = splitRow(t.cells[:0], rest, t.delimiter); !closed {
+			b.fail("a quote is never closed")
+		}
+		b.within(len(t.cells), maxFields, "columns")
+		for n := len(t.cells); n > 0 && t.cells[n-1] == ""; n-- {
+			t.cells = t.cells[:n-1]
+		}
+		switch {
+		case len(t.cells) == 0 || b.err != nil:
+		case len(t.cells) > len(t.labels):
+			b.fail("this row has %d cells, and the table has %d columns; a cell that holds %q, such as a number "+
+				"with a decimal comma, needs quotes", len(t.cells), len(t.labels), t.delimiter)
+		case found && t.repeatsHeader():
+			b.omit("repeats of the header")
+		default:
+			row()
+		}
+	}
+	t.checkNumbers()
+	if b.err != nil {
+		return
+	}
+	for _, node := range b.Nodes {
+		node.Track.sort()
+	}
+	b.uniteContacts()
+	b.startClock()
+}
+
+// assumeHeader takes a table without one for an edge list, unless its first row stands out from the second.
+func (b *builder) assumeHeader() header {
+	head := b.head()
+	delimiter := bareDelimiter(head)
+	first, rest, _ := splitRow(nil, string(head), delimiter)
+	second, _, _ := splitRow(nil, rest, delimiter)
+	hasDigit := func(cell string) bool { return strings.ContainsAny(cell, "0123456789") }
+	standsOut := len(second) > 0 && !slices.ContainsFunc(first, hasDigit) && slices.ContainsFunc(second, hasDigit)
+	if len(first) > 3 || standsOut {
+		b.fail("cannot tell what the columns %s mean; the header of links names `source` and `target`, and that of "+
+			"positions `time`, `node`, and `x` and `y` or `lat` and `lon`", shown(strings.Join(first, ", ")))
+	}
+	b.note("there is no header, so the first two columns were taken for the ends of a link")
+	return newHeader([]string{"source", "target", "column 3"}, delimiter)
+}
+
+func (t *tableReader) repeatsHeader() bool {
+	return !t.terse() && len(t.cells) > 1 && t.cells[0] == t.labels[0].written && t.cells[1] == t.labels[1].written
+}
+
+// cell gives a cell that must be filled.
+func (t *tableReader) cell(r role) string {
+	i := t.column[r]
+	if i >= len(t.cells) || t.cells[i] == "" {
+		t.fail("this row has nothing under %s", shown(t.labels[i].written))
+		return ""
+	}
+	return t.cells[i]
+}
+
+func (t *tableReader) filled(r role) bool {
+	return t.has(r) && t.column[r] < len(t.cells) && t.cells[t.column[r]] != ""
+}
+
+func (t *tableReader) edge() {
+	link := newLink(t.node(t.cell(sourceColumn)), t.node(t.cell(targetColumn)))
+	for i, cell := range t.cells {
+		if slices.Contains(t.column[:], i) {
+			continue
+		}
+		l := t.labels[i]
+		if l.unit == "" && strings.HasSuffix(l.name, "loss") {
+			l.unit = "ratio"
+		}
+		t.linkAttribute(&link, l, t.plain(cell))
+	}
+	switch {
+	case !t.has(timeColumn):
+		t.link(link)
+	case t.has(endColumn):
+		from := t.moment(timeColumn)
+		t.contact(from, true, link)
+		if t.filled(endColumn) {
+			until := t.moment(endColumn)
+			if until < from {
+				t.fail("the link ends before it starts")
+			}
+			t.contact(until, false, link)
+		}
+	case t.has(stateColumn):
+		state := strings.ToLower(t.cell(stateColumn))
+		if state != "up" && state != "down" {
+			t.fail("the state is %s, not up or down", shown(state))
+		}
+		t.contact(t.moment(timeColumn), state == "up", link)
+	default:
+		t.fail("links with a time also need a column `end`, or a column `state` of up and down")
+	}
+}
+
+func (t *tableReader) choosePositionColumns() {
+	t.Ranged = true
+	used := []int{t.column[nodeColumn], t.column[timeColumn], t.column[latitudeColumn], t.column[longitudeColumn]}
+	if t.inMetres() {
+		used[2], used[3] = t.column[xColumn], t.column[yColumn]
+	}
+	for i, l := range t.labels {
+		if !slices.Contains(used, i) && l.written != "" {
+			t.omitNamed("columns", l.written)
+		}
+	}
+}
+
+func (t *tableReader) position() {
+	node := t.node(t.cell(nodeColumn))
+	var point Waypoint
+	if t.has(timeColumn) {
+		point.At = t.moment(timeColumn)
+	} else if len(t.Nodes[node].Track) > 0 {
+		t.fail("%s has a second position, and no column is named `time`", shown(t.Nodes[node].ID))
+	}
+	if t.inMetres() {
+		point.X, point.Y = t.measure(xColumn, "length"), t.measure(yColumn, "length")
+	} else {
+		point = t.located(point.At, t.measure(latitudeColumn, "angle"), t.measure(longitudeColumn, "angle"))
+	}
+	t.waypoint(node, point)
+}

@@ -1,0 +1,115 @@
+package formats
+
+import (
+	"regexp"
+	"strings"
+	"time"
+)
+
+// numbers gathers the evidence on a table's decimal mark. By itself, 1,234 may be either of two numbers.
+type numbers struct {
+	point, comma markUse
+}
+
+type markUse struct {
+	decimal  bool   // some number can only be read with this as the decimal mark
+	grouping bool   // some number can only be read with this between its thousands
+	doubtful string // the first that can be read both ways
+	offset   int
+}
+
+var (
+	groupedByComma = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}((,\d{3})+\.\d+|(,\d{3}){2,})$`)
+	groupedByPoint = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}(\.\d{3})+,\d+$`)
+	groupedByBlank = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}([ '’\x{a0}\x{202f}]\d{3})+([.,]\d+)?$`)
+	groupBlanks    = strings.NewReplacer(" ", "", "'", "", "’", "", "\u00a0", "", "\u202f", "")
+)
+
+// plain takes the marks between thousands out of a number, and leaves any other cell as it is.
+func (t *tableReader) plain(cell string) string {
+	if rest, ok := strings.CutPrefix(cell, "−"); ok {
+		cell = "-" + rest
+	}
+	end := strings.LastIndexAny(cell, "0123456789") + 1
+	digits, unit := cell[:end], cell[end:]
+	if !isNumber(digits) {
+		switch {
+		case groupedByComma.MatchString(digits):
+			t.comma.grouping = true
+			return strings.ReplaceAll(digits, ",", "") + unit
+		case groupedByPoint.MatchString(digits):
+			t.point.grouping = true
+			return strings.ReplaceAll(digits, ".", "") + unit
+		case groupedByBlank.MatchString(digits):
+			return groupBlanks.Replace(digits) + unit
+		}
+		return cell
+	}
+	if mark := strings.IndexAny(digits, ".,"); mark >= 0 {
+		use := &t.point
+		if digits[mark] == ',' {
+			use = &t.comma
+		}
+		whole := strings.TrimLeft(digits[:mark], "+-")
+		if len(digits)-mark != 4 || len(whole) > 3 || whole == "" || whole[0] == '0' {
+			use.decimal = true
+		} else if use.doubtful == "" {
+			use.doubtful, use.offset = digits, t.offset
+		}
+	}
+	return cell
+}
+
+// checkNumbers fails if a mark that was read as a decimal one may have stood between thousands.
+func (t *tableReader) checkNumbers() {
+	check := func(use, other markUse, unusual bool) {
+		if use.doubtful != "" && (use.grouping || !use.decimal && (other.decimal || unusual)) {
+			t.offset = use.offset
+			t.fail("%s may have a decimal mark or a mark between thousands; save the numbers without grouping, "+
+				"and with one kind of decimal mark", shown(use.doubtful))
+		}
+	}
+	check(t.comma, t.point, t.delimiter == ',')
+	check(t.point, t.comma, false)
+}
+
+// measure reads a cell in metres, degrees or seconds, unless it or its column names another unit.
+func (t *tableReader) measure(r role, kind string) float64 {
+	value, _ := t.quantity(t.labels[t.column[r]], t.plain(t.cell(r)), kind)
+	return value
+}
+
+var (
+	dateLayouts = []string{
+		time.RFC3339, "2006-01-02T15:04:05", "2006-01-02 15:04:05", "2006-01-02 15:04:05Z07:00", "2006-01-02 15:04:05Z07",
+		"2006-01-02T15:04:05Z0700", "2006-01-02 15:04:05 UTC", "2006-01-02T15:04", "2006-01-02 15:04", "2006-01-02",
+		"2006/01/02 15:04:05", "2006/01/02 15:04", "2.1.2006 15:04:05", "2.1.2006 15:04",
+	}
+	clockTime   = regexp.MustCompile(`^(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)$`)
+	slashedDate = regexp.MustCompile(`^\d\d?/\d\d?/\d\d`)
+)
+
+// moment reads seconds, a time on the clock, or a date, which counts from 1970.
+func (t *tableReader) moment(r role) time.Duration {
+	cell := t.cell(r)
+	if !strings.ContainsAny(cell, ":/") && strings.Count(cell, "-") < 2 {
+		return t.seconds(t.measure(r, "time"), "the time")
+	}
+	if match := clockTime.FindStringSubmatch(cell); match != nil {
+		total := 0.0
+		for _, part := range match[1:] {
+			total = float64(total*60) + number(t.builder, part, "the time")
+		}
+		return t.seconds(total, "the time")
+	}
+	for _, layout := range dateLayouts {
+		if date, err := time.Parse(layout, cell); err == nil {
+			return t.seconds(float64(date.Unix()), "the time since 1970") + time.Duration(date.Nanosecond())
+		}
+	}
+	if slashedDate.MatchString(cell) {
+		t.fail("in %s either the day or the month may come first; write it like 2024-05-31 14:00:00", shown(cell))
+	}
+	t.fail("the time is %s; write seconds, 14:00:00 or 2024-05-31 14:00:00", shown(cell))
+	return 0
+}

@@ -1,0 +1,185 @@
+package formats
+
+import (
+	"bytes"
+	"encoding/json"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"github.com/meshbed/meshbed/topologies/internal/text"
+)
+
+// scenario is what sniff calls a file that belongs to the scenario loader.
+const scenario = "scenario"
+
+var (
+	versionKey  = regexp.MustCompile(`(?m)^(\{\s*version|["']?version["']?)\s*:`)
+	scenarioKey = regexp.MustCompile(`(?m)^ *(version|name|duration|radios|nodes|links|topology|routing|traffic|events|expect) *:(\s|$)`)
+	xmlRoot     = regexp.MustCompile(`(?i)<(?:\w+:)?(graphml|scenario)[\s>/]`)
+	dotOpening  = regexp.MustCompile(`(?im)^\s*(strict\s+)?(di)?graph\b[^{\n]*\s*\{`)
+)
+
+// signatures are lines that only one format has.
+var signatures = []struct {
+	format string
+	line   *regexp.Regexp
+}{
+	{ns2, regexp.MustCompile(`(?im)^\s*(\$node_?\(|\$ns_?\s+at\s|\$god_|set god_)`)},
+	{one, regexp.MustCompile(`(?im)^\s*"?[\d.,e+-]+"?[\s;,]+"?CONN"?[\s;,]`)},
+	{eel, regexp.MustCompile(`(?im)^\s*\S+\s+nem:\d+\s`)},
+	{txtInfo, regexp.MustCompile(`(?im)^\s*(Table: *(Topology|Links|Neighbors|Routes|HNA|MID)\b|Dest\. IP\s+Last hop IP)`)},
+	{dot, dotOpening},
+}
+
+// IsScenario reports whether a file is one for the scenario loader, not for Read.
+func IsScenario(path string) bool {
+	name := strings.TrimSuffix(strings.ToLower(path), ".gz")
+	named := filepath.Ext(name) == ".yaml" || filepath.Ext(name) == ".yml"
+	data, _, err := text.Read(path, maxDocumentSize)
+	if err != nil {
+		return named
+	}
+	if named && opensJSON(data) && !json.Valid(data) {
+		return true
+	}
+	format := newBuilder(path, Options{}).with(data).sniff()
+	return format == scenario || format == "" && named
+}
+
+func opensJSON(data []byte) bool { return bytes.HasPrefix(bytes.TrimSpace(data), []byte("{")) }
+
+// detect names the format of the text, or fails.
+func (b *builder) detect() string {
+	format := b.sniff()
+	if format == "" {
+		format = b.guessRows()
+	}
+	switch {
+	case len(bytes.TrimSpace(b.data)) == 0:
+		b.fail("the file is empty")
+	case format == scenario:
+		b.fail("this is a scenario, not a topology or a trace")
+	case format == "":
+		b.fail("cannot tell the format from the content; it is no scenario (which starts with `version: 1`) "+
+			"and none of %s; topology.format overrides detection", strings.Join(Names(), ", "))
+	}
+	return format
+}
+
+// sniff knows the formats that say what they are.
+func (b *builder) sniff() string {
+	head := b.head()
+	switch {
+	case versionKey.Match(head) && !json.Valid(b.data):
+		return scenario
+	case opensJSON(head):
+		return b.sniffJSON()
+	case bytes.HasPrefix(head, []byte("<")):
+		match := xmlRoot.FindSubmatch(head)
+		if match == nil {
+			return ""
+		}
+		if strings.EqualFold(string(match[1]), graphML) {
+			return graphML
+		}
+		return coreXML
+	}
+	format, first := "", len(head)
+	for _, signature := range signatures {
+		if at := signature.line.FindIndex(head); at != nil && at[0] < first {
+			format, first = signature.format, at[0]
+		}
+	}
+	if format != "" {
+		return format
+	}
+	if _, ok := findHeader(b.data); ok {
+		return table
+	}
+	if scenarioKey.Match(head) {
+		return scenario
+	}
+	return ""
+}
+
+// head is the start of the text without its blank and comment lines, of which a file may have any number.
+func (b *builder) head() []byte {
+	const most = 16 << 10
+	var head []byte
+	for line := range bytes.Lines(b.data) {
+		if trimmed := bytes.TrimSpace(line); len(trimmed) > 0 && trimmed[0] != '#' {
+			head = append(head, line[:min(len(line), most-len(head))]...)
+		}
+		if len(head) == most {
+			break
+		}
+	}
+	return bytes.TrimSpace(head)
+}
+
+func (b *builder) sniffJSON() string {
+	if len(b.data) > maxDocumentSize {
+		b.fail("the file is larger than the limit of %d MiB for JSON", maxDocumentSize/text.MiB)
+		return ""
+	}
+	format := ""
+	for key, value := range b.json().fields() {
+		switch {
+		case (key == "topology" || key == "data" || key == "mid") && value.isArray(), key == "systemtime":
+			return jsonInfo
+		case (key == "nodes" || key == "topology" || key == "radios") && value.isObject():
+			return scenario
+		case key == "type" && strings.HasPrefix(strings.ToLower(value.text()), "network"),
+			key == "collection", key == "protocol", key == "metric", key == "router_id":
+			format = netJSON
+		case (key == "links" || key == "edges" || key == "nodes") && format != netJSON:
+			format = meshnetLab
+			for first := range value.items() {
+				if first.get("cost").exists() || first.get("local_addresses").exists() {
+					format = netJSON
+				}
+				break
+			}
+		}
+	}
+	b.offset = nowhere
+	if format == "" {
+		b.fail("this JSON has no `links`, `nodes` or `topology`, so it is none of %s, %s and %s", netJSON, meshnetLab, jsonInfo)
+	}
+	return format
+}
+
+// guessRows tells BonnMotion from an edge list without a header. Both are bare rows.
+func (b *builder) guessRows() string {
+	if strings.HasSuffix(strings.TrimSuffix(strings.ToLower(b.file), ".gz"), ".movements") || marked3D(b.data) {
+		return bonnMotion
+	}
+	head := b.head()
+	numeric, long, rows := 0, 0, 0
+	fromZero, whole := true, true
+	for line := range bytes.Lines(head) {
+		words := splitWords(nil, line, ";")
+		rows++
+		if len(words) < 3 || !isNumber(words[0]) || !isNumber(words[1]) {
+			continue
+		}
+		numeric++
+		if len(words) > 4 {
+			long++
+		}
+		start, _ := parseNumber(words[0])
+		fromZero = fromZero && start == 0
+		whole = whole && !bytes.ContainsAny(words[0], ".,") && !bytes.ContainsAny(words[1], ".,")
+	}
+	switch {
+	case long > 0, numeric == rows && rows > 0 && fromZero && !whole:
+		return bonnMotion
+	case numeric == rows && rows > 0:
+		b.fail("rows of bare numbers may be BonnMotion waypoints, links or positions; add a header such as " +
+			"`source target weight` or `time node x y`, or set topology.format")
+	case looksLikeEdges(head):
+		return table
+	}
+	return ""
+}

@@ -1,0 +1,106 @@
+package formats
+
+import "strings"
+
+// nodeLink is a JSON graph as a list of nodes and a list of links, which NetJSON and meshnet-lab both are.
+type nodeLink struct {
+	nodes, links, changes jsonValue
+	metric, protocol      string
+}
+
+func (b *builder) nodeLink(graph jsonValue) nodeLink {
+	var g nodeLink
+	for key, value := range graph.fields() {
+		switch key {
+		case "nodes":
+			g.nodes = value
+		case "links", "edges":
+			g.links = value
+		case changesAttribute:
+			g.changes = value
+		case "metric":
+			g.metric = strings.ToLower(value.text())
+		case "protocol":
+			g.protocol = strings.ToLower(value.text())
+		case "type", "version", "label":
+		default:
+			b.omitNamed("graph attributes", key)
+		}
+	}
+	return g
+}
+
+// attributes visits the fields of a node or a link, and those of its properties and location as if they were its own.
+func (v jsonValue) attributes(visit func(key string, value jsonValue)) {
+	for key, value := range v.fields() {
+		if (key == "properties" || key == "location") && value.isObject() {
+			value.attributes(visit)
+		} else if value.exists() {
+			visit(key, value)
+		}
+	}
+}
+
+func (b *builder) readJSONNodes(nodes jsonValue) {
+	for item := range nodes.list("nodes") {
+		id := item
+		if item.isObject() {
+			if id = item.get("id"); !id.exists() {
+				id = item.get("node_id")
+			}
+		}
+		if _, repeated := b.index[id.text()]; repeated {
+			b.count("merged: further entries for a node that is already listed")
+		}
+		node := b.node(id.text())
+		var s spot
+		item.attributes(func(key string, value jsonValue) {
+			switch key {
+			case "id", "node_id":
+			case "local_addresses":
+				for address := range value.list(key) {
+					b.alias(address.text(), b.Nodes[node].ID)
+				}
+			default:
+				b.nodeAttribute(&s, key, value.text())
+			}
+		})
+		b.place(node, s)
+	}
+}
+
+// readJSONLinks takes an ETX of 1 to be written as etxUnit. Where that is zero, costs are in some other metric.
+func (b *builder) readJSONLinks(g nodeLink, etxUnit float64) {
+	for item := range g.links.list("links") {
+		end := func(key string) int {
+			id := item.get(key).text()
+			if id == "" {
+				b.fail("a link has no %s", key)
+			}
+			if _, listed := b.find(id); !listed && g.nodes.exists() {
+				b.count("added: nodes that links name and the list of nodes lacks")
+			}
+			return b.router(id)
+		}
+		link := newLink(end("source"), end("target"))
+		cost := 0.0
+		item.attributes(func(key string, value jsonValue) {
+			switch {
+			case key == "source" || key == "target" || key == "cost_text":
+			case key == "cost" && etxUnit != 0:
+				cost, _ = parseETX(value.text())
+			case key == "cost" && g.metric != "":
+				b.omitNamed("link costs that say nothing of loss, in the metric", g.metric)
+			case value.isObject() || value.isArray():
+				b.omitNamed("link attributes", key)
+			default:
+				b.linkAttribute(&link, b.label(key), value.text())
+			}
+		})
+		if cost != 0 && link.Forward == unknown && link.Reverse == unknown {
+			b.rateByETX(&link, cost/etxUnit)
+		}
+		b.link(link)
+	}
+	b.readChanges(g.changes.text())
+}
