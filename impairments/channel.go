@@ -10,3 +10,11 @@ type (
 	// Sink learns what becomes of each frame sent into a Channel.
 	Sink = channel.Sink
 )
+
+// Channel is the radio model of the air medium, for a caller that owns time and
+// frames. Send and SetLink feed it, Next says when it has work, and Advance
+// does that work.
+type Channel = channel.Channel
+
+// NewChannel returns a channel with every link down.
+func NewChannel(config ChannelConfig, sink Sink) *Channel { return channel.New(config, sink) }

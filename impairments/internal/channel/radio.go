@@ -45,7 +45,7 @@ type LossPoint struct {
 	Loss     float64
 }
 
-// Burst describes total outages of one direction of a link. Each frame received
+// Burst describes total outages of a link, both ways. Each frame received
 // starts one with the given probability, for a time uniform from Min to Max.
 type Burst struct {
 	Probability float64

@@ -3,7 +3,11 @@
 // say whether the host kept up. What happens to a frame is left to each medium.
 package hub
 
-import "github.com/meshbed/meshbed/impairments/internal/channel"
+import (
+	"fmt"
+
+	"github.com/meshbed/meshbed/impairments/internal/channel"
+)
 
 // Config describes a hub whose interfaces exist and are up.
 type Config struct {
@@ -17,8 +21,8 @@ type Config struct {
 	ControlPorts []uint16
 	// Tap may be nil.
 	Tap Tap
-	// TapAll shows the Tap every frame sent and received. Without it, it sees
-	// only routing traffic.
+	// TapAll makes netem show the Tap every frame, as air always does. Without
+	// it, netem shows only routing traffic.
 	TapAll bool
 }
 
@@ -27,11 +31,36 @@ type Config struct {
 type Tap interface {
 	// Sent shows a frame as it leaves its sender's queue.
 	Sent(from channel.Port, frame []byte)
-	// Received shows a frame as it reaches a port.
+	// Received shows a frame as it reaches a port that it was meant for.
 	Received(to channel.Port, frame []byte)
 	// Dropped shows any frame that a port it was meant for will never get. Only
-	// air calls it; both media count drops in their Stats.
+	// air calls it; both media count drops in their Stats. Where there is no one
+	// such port, to is Broadcast.
 	Dropped(from, to channel.Port, frame []byte, cause channel.Cause)
 	// Undeliverable reports a unicast that failed on a radio with Notify.
 	Undeliverable(from, to channel.Port)
+}
+
+// Blind is a Tap that ignores everything.
+type Blind struct{}
+
+// Sent does nothing.
+func (Blind) Sent(channel.Port, []byte) {}
+
+// Received does nothing.
+func (Blind) Received(channel.Port, []byte) {}
+
+// Dropped does nothing.
+func (Blind) Dropped(_, _ channel.Port, _ []byte, _ channel.Cause) {}
+
+// Undeliverable does nothing.
+func (Blind) Undeliverable(_, _ channel.Port) {}
+
+// Check refuses a link that does not join two ports of one radio.
+func (c *Config) Check(l channel.Link) error {
+	known := func(p channel.Port) bool { return p >= 0 && int(p) < len(c.Ports) }
+	if !known(l.From) || !known(l.To) || l.From == l.To || c.Ports[l.From] != c.Ports[l.To] {
+		return fmt.Errorf("ports %d and %d are not two ports of one radio", l.From, l.To)
+	}
+	return nil
 }

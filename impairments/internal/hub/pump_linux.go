@@ -1,0 +1,84 @@
+package hub
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+// Never is the wake-up time of a Step that waits only for frames.
+const Never = time.Duration(1<<63 - 1)
+
+// Step does a bounded amount of work and returns when it next has some, as a
+// time since the start. A time that has passed means at once.
+type Step func(start time.Time) (wake time.Duration)
+
+// Pump is the goroutine of a medium. It sleeps on the ring and on a timerfd,
+// since Go's own timers can be a millisecond late.
+type Pump struct {
+	ring         *Ring
+	timer, alarm int
+	stopping     atomic.Bool
+	done         chan error
+	// Stop ends the goroutine and returns the fault that ended it earlier, if any.
+	Stop func() error
+}
+
+// StartPump calls step whenever the ring has frames or the time it named has come.
+func StartPump(ring *Ring, step Step) (*Pump, error) {
+	timer, err := unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_CLOEXEC)
+	if err != nil {
+		return nil, fmt.Errorf("create a timer: %w", err)
+	}
+	alarm, err := unix.Eventfd(0, unix.EFD_CLOEXEC)
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("create an eventfd: %w", err), unix.Close(timer))
+	}
+	p := &Pump{ring: ring, timer: timer, alarm: alarm, done: make(chan error, 1)}
+	p.Stop = sync.OnceValue(p.stop)
+	go func() { p.done <- p.run(step) }()
+	return p, nil
+}
+
+func (p *Pump) run(step Step) error {
+	start, armed := time.Now(), Never
+	waitOn := []unix.PollFd{
+		{Fd: int32(p.ring.FD), Events: unix.POLLIN},
+		{Fd: int32(p.timer), Events: unix.POLLIN},
+		{Fd: int32(p.alarm), Events: unix.POLLIN},
+	}
+	for !p.stopping.Load() {
+		wake := step(start)
+		wait := wake - time.Since(start)
+		if wait <= 0 {
+			continue
+		}
+		// Setting the timer also clears an expiry, so it is never read.
+		if wake != armed || waitOn[1].Revents != 0 {
+			var setting unix.ItimerSpec
+			if wake != Never {
+				setting.Value = unix.NsecToTimespec(int64(wait))
+			}
+			if err := unix.TimerfdSettime(p.timer, 0, &setting, nil); err != nil {
+				return fmt.Errorf("set the medium's timer: %w", err)
+			}
+			armed = wake
+		}
+		if _, err := unix.Ppoll(waitOn, nil, nil); err != nil && !errors.Is(err, unix.EINTR) {
+			return fmt.Errorf("wait for frames: %w", err)
+		}
+	}
+	return nil
+}
+
+func (p *Pump) stop() error {
+	p.stopping.Store(true)
+	if _, err := unix.Write(p.alarm, []byte{1, 0, 0, 0, 0, 0, 0, 0}); err != nil {
+		return fmt.Errorf("stop the medium: %w", err)
+	}
+	return errors.Join(<-p.done, unix.Close(p.timer), unix.Close(p.alarm))
+}
