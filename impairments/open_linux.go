@@ -5,6 +5,7 @@ import (
 
 	"github.com/meshbed/meshbed/impairments/internal/air"
 	"github.com/meshbed/meshbed/impairments/internal/hub"
+	"github.com/meshbed/meshbed/impairments/internal/netem"
 )
 
 // Open starts a medium in a hub, with every link down.
@@ -20,6 +21,8 @@ func Open(kind Kind, config MediumConfig) (Medium, error) {
 	switch kind {
 	case Air:
 		medium, err = air.Open(config)
+	case Netem:
+		medium, err = netem.Open(config)
 	default:
 		return nil, fmt.Errorf("no medium %q; there are %s and %s", kind, Air, Netem)
 	}
@@ -28,3 +31,8 @@ func Open(kind Kind, config MediumConfig) (Medium, error) {
 	}
 	return medium, nil
 }
+
+// ProbeNetem tries every part of the kernel that the netem medium uses, in a
+// namespace of its own. Its error names the module that is missing. It needs
+// the right to create a network namespace.
+func ProbeNetem() error { return netem.Probe() }

@@ -8,3 +8,6 @@ var errNeedsLinux = errors.New("real media need Linux; use virtual time on this 
 
 // Open starts a medium in a hub, which takes Linux.
 func Open(Kind, MediumConfig) (Medium, error) { return nil, errNeedsLinux }
+
+// ProbeNetem says why there is no netem medium.
+func ProbeNetem() error { return errNeedsLinux }

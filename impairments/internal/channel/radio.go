@@ -21,6 +21,9 @@ const Broadcast Port = -1
 // DefaultQueue is the queue length of a Radio that states none.
 const DefaultQueue = 100
 
+// MaxNetemJitter is about the most that the kernel holds: 2³¹ ns.
+const MaxNetemJitter = 2 * time.Second
+
 // Access is the way senders share a channel.
 type Access uint8
 
@@ -83,6 +86,8 @@ func (r Radio) NeedsAir() (reason string) {
 		return "burst"
 	case r.Notify:
 		return "notify"
+	case r.Jitter > MaxNetemJitter:
+		return "jitter above " + MaxNetemJitter.String()
 	}
 	return ""
 }

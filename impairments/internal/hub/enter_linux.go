@@ -8,31 +8,49 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Socket opens a socket inside the network namespace that the descriptor names.
-func Socket(namespace, domain, protocol int) (int, error) {
-	type result struct {
-		fd  int
-		err error
-	}
-	done := make(chan result)
+// away runs work on a thread whose network namespace it may change.
+func away(work func() error) error {
+	done := make(chan error)
 	go func() {
 		runtime.LockOSThread()
-		home, homeErr := netns.Get()
-		defer home.Close()
-		if err := unix.Setns(namespace, unix.CLONE_NEWNET); err != nil {
+		home, err := netns.Get()
+		if err != nil {
 			runtime.UnlockOSThread()
-			done <- result{-1, fmt.Errorf("enter the hub's namespace: %w", err)}
+			done <- fmt.Errorf("open this process's network namespace: %w", err)
 			return
 		}
-		fd, err := unix.Socket(domain, unix.SOCK_RAW|unix.SOCK_CLOEXEC, protocol)
+		err = work()
 		// A thread that cannot go home stays locked, and ends with this
 		// goroutine. Going home is better: children that the thread once
 		// started may have asked to die with it.
-		if homeErr == nil && netns.Set(home) == nil {
+		if netns.Set(home) == nil {
 			runtime.UnlockOSThread()
 		}
-		done <- result{fd, err}
+		_ = home.Close()
+		done <- err
 	}()
-	r := <-done
-	return r.fd, r.err
+	return <-done
+}
+
+// Socket opens a raw socket inside the network namespace that a descriptor names.
+func Socket(namespace, domain, protocol int) (fd int, err error) {
+	err = away(func() error {
+		if err := unix.Setns(namespace, unix.CLONE_NEWNET); err != nil {
+			return fmt.Errorf("enter the hub's namespace: %w", err)
+		}
+		fd, err = unix.Socket(domain, unix.SOCK_RAW|unix.SOCK_CLOEXEC, protocol)
+		return err
+	})
+	return fd, err
+}
+
+// NewNamespace makes an anonymous network namespace, which ends when closed.
+func NewNamespace() (namespace netns.NsHandle, err error) {
+	err = away(func() error {
+		if namespace, err = netns.New(); err != nil {
+			return fmt.Errorf("create a network namespace: %w", err)
+		}
+		return nil
+	})
+	return namespace, err
 }

@@ -12,8 +12,7 @@ import (
 type Stats struct {
 	// Drops counts, by cause, the frames that the emulated radios lost.
 	Drops [channel.Causes]uint64
-	// Frames counts the frames that meshbed itself read: all of them on air,
-	// the tapped ones on netem.
+	// Frames counts the frames that nodes sent.
 	Frames uint64
 	// HostDrops counts frames that the host lost because it could not keep up.
 	HostDrops uint64

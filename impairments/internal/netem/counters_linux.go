@@ -1,0 +1,60 @@
+package netem
+
+import (
+	"errors"
+
+	"github.com/vishvananda/netlink/nl"
+	"golang.org/x/sys/unix"
+
+	"github.com/meshbed/meshbed/impairments/internal/channel"
+	"github.com/meshbed/meshbed/impairments/internal/hub"
+)
+
+// Offsets into the kernel's tcmsg, tc_stats, if_stats_msg and rtnl_link_stats64.
+const (
+	qdiscHandle   = 8
+	qdiscDrops    = 12
+	statsIfindex  = 4
+	statsHeader   = 12
+	linkReceived  = 0
+	linkTxDropped = 7 * 8
+)
+
+// count reads the kernel's counters.
+func (w *wiring) count() (stats hub.Stats, err error) {
+	var lostOrLimited, limited uint64
+	err = w.dump(unix.RTM_GETQDISC, tcHeader(0, 0, 0, 0), func(body []byte) {
+		counters := find(body[nl.SizeofTcMsg:], nl.TCA_STATS)
+		if len(counters) < qdiscDrops+4 {
+			return
+		}
+		drops := uint64(native.Uint32(counters[qdiscDrops:]))
+		switch handle := native.Uint32(body[qdiscHandle:]); {
+		case handle == shaperRoot:
+			stats.Drops[channel.DropQueue] += drops
+		case handle == voidRoot:
+			stats.Drops[channel.DropOutOfRange] += drops
+		case handle>>16%roles == addressed:
+			lostOrLimited += drops
+		case handle>>16%roles == limiter:
+			limited += drops
+		}
+	})
+	// A qdisc counts its child's drops as its own too. The two are read a
+	// moment apart.
+	stats.Drops[channel.DropQueue] += limited
+	stats.Drops[channel.DropLoss] = lostOrLimited - min(limited, lostOrLimited)
+
+	request := pack(nil, [3]uint32{2: 1 << (unix.IFLA_STATS_LINK_64 - 1)})
+	return stats, errors.Join(err, w.dump(unix.RTM_GETSTATS, request, func(body []byte) {
+		counters := find(body[statsHeader:], unix.IFLA_STATS_LINK_64)
+		if len(counters) < linkTxDropped+8 {
+			return
+		}
+		// A veth drops a frame when the processor's backlog is full.
+		stats.HostDrops += native.Uint64(counters[linkTxDropped:])
+		if int(native.Uint32(body[statsIfindex:])) < w.void {
+			stats.Frames += native.Uint64(counters[linkReceived:])
+		}
+	}))
+}
