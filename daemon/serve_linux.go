@@ -23,8 +23,6 @@ const (
 
 	// receiveLimit packets from one socket are followed by a look at the timers.
 	receiveLimit = 256
-	// From busy packets at a time, waiting longer might overflow the socket.
-	busy = 32
 )
 
 // A server joins a Router to the kernel.
@@ -44,6 +42,8 @@ type server struct {
 	active Config  // the Router's: the interfaces that have an address
 	ports  []*port // one for each of active.Interfaces
 
+	pacer           host.Pacer
+	clock           time.Duration // the latest time that the Router was given
 	scanAt, scanned time.Duration
 	reloaded        bool
 	stopping        bool
@@ -189,39 +189,44 @@ func (s *server) step(ready []int) (done bool) {
 		s.stop(now)
 		return true
 	}
+	received := s.receive(now, ready)
+	s.clock = now
 	if slices.Contains(ready, s.monitor.FD) {
 		s.notice(now)
 	}
-	received := s.receive(now, ready)
 	if now >= s.scanAt {
 		s.complaints.report(now, "scan", s.scan(now))
 	}
+	nap := s.pacer.Nap(now, received, s.patience())
 	deadline := host.Never
 	if s.router != nil {
 		if s.router.Deadline() <= now {
 			s.apply(now, s.router.Advance(now))
-			// The kernel echoes our broadcasts, which must not wake us.
-			received += s.receive(now, nil)
+			if nap == 0 { // the kernel echoes our broadcasts, which must not wake us
+				s.receive(now, nil)
+			}
 		}
 		deadline = s.router.Deadline()
 	}
 	s.complaints.report(now, "routes", s.table.Flush(now))
 	deadline = min(deadline, s.scanAt, s.table.Deadline())
-	if deadline-now > s.patience() || received >= busy {
+	if nap > 0 {
+		deadline = min(deadline, now+nap)
+	} else {
 		s.watchPorts(now)
 	}
 	s.poller.SetAlarm(deadline)
 	return false
 }
 
-// patience is how long packets may lie unread when the loop is due to wake
-// anyway. A wake-up costs far more than a packet, and a relayed message would
-// have waited for that deadline in any case. Fast-OLSR cannot spare the time.
+// patience is how long a packet may lie unread: MAXJITTER, for which a relayed
+// message may be held in any case (RFC 3626 §3.5). The Router is told when each
+// really arrived, so the two waits do not add up. Fast-OLSR cannot spare the time.
 func (s *server) patience() time.Duration {
 	if s.config.Protocol.FastOLSR {
 		return 0
 	}
-	return min(s.config.HelloInterval/8, 250*time.Millisecond)
+	return min(min(s.config.HelloInterval, s.config.TCInterval)/4, 500*time.Millisecond)
 }
 
 func (s *server) notice(now time.Duration) {
@@ -244,8 +249,9 @@ func (s *server) receive(now time.Duration, ready []int) (count int) {
 			continue
 		}
 		if p.watched = p.watched && !slices.Contains(ready, p.socket.FD); !p.watched {
-			count += s.batch.Receive(p.socket, receiveLimit, func(from netip.Addr, packet []byte) {
-				s.router.Receive(now, i, from, packet)
+			count += s.batch.Receive(p.socket, receiveLimit, func(from netip.Addr, age time.Duration, packet []byte) {
+				s.clock = max(s.clock, now-age)
+				s.router.Receive(s.clock, i, from, packet)
 			})
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/netip"
 	"os"
+	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -43,6 +44,7 @@ func OpenSocket(link Link, address netip.Addr) (*Socket, error) {
 	if unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, receiveBuffer) != nil {
 		_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, receiveBuffer)
 	}
+	_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_TIMESTAMPNS, 1)
 	if err = unix.BindToDevice(fd, link.Name); err == nil {
 		if address.Is6() {
 			err = s.bind6(link.Index)
@@ -95,11 +97,26 @@ type mmsghdr struct {
 	length uint32
 }
 
+// stamp is the control message of SO_TIMESTAMPNS.
+type stamp struct {
+	unix.Cmsghdr
+	arrival unix.Timespec
+}
+
+// age is how long the packet lay in the socket, by a clock that may jump.
+func (s *stamp) age(now time.Time) time.Duration {
+	if s.Type != unix.SCM_TIMESTAMPNS {
+		return 0
+	}
+	return max(time.Duration(now.UnixNano()-s.arrival.Nano()), 0)
+}
+
 // Batch moves several datagrams with one system call. Sockets share one.
 type Batch struct {
 	headers [batchSize]mmsghdr
 	vectors [batchSize]unix.Iovec
 	senders [batchSize]unix.RawSockaddrInet6
+	stamps  [batchSize]stamp
 	space   []byte
 }
 
@@ -116,20 +133,22 @@ func NewBatch() (*Batch, error) {
 // Close unmaps the Batch.
 func (b *Batch) Close() { _ = unix.Munmap(b.space) }
 
-func (b *Batch) prepare(i int, name, data []byte) *mmsghdr {
+func (b *Batch) prepare(i int, name, control, data []byte) {
 	b.vectors[i].Base = unsafe.SliceData(data)
 	b.vectors[i].SetLen(len(data))
-	b.headers[i].Msghdr = unix.Msghdr{Name: &name[0], Namelen: uint32(len(name)), Iov: &b.vectors[i], Iovlen: 1}
-	return &b.headers[i]
+	b.headers[i].Msghdr = unix.Msghdr{Name: &name[0], Namelen: uint32(len(name)), Iov: &b.vectors[i], Iovlen: 1, Control: &control[0]}
+	b.headers[i].SetControllen(len(control))
 }
 
 // Receive hands deliver the packets waiting on s, except the echoes of our own
 // broadcasts, and counts them. It stops near limit, so that a flood cannot
 // starve the timers. A packet is valid only during its call.
-func (b *Batch) Receive(s *Socket, limit int, deliver func(from netip.Addr, packet []byte)) (count int) {
-	for count < limit {
+func (b *Batch) Receive(s *Socket, limit int, deliver func(from netip.Addr, age time.Duration, packet []byte)) (count int) {
+	now := time.Now()
+	for range limit / batchSize {
 		for i := range batchSize {
-			b.prepare(i, bytesOf(&b.senders[i]), b.space[i*maxDatagram:][:maxDatagram])
+			b.stamps[i] = stamp{}
+			b.prepare(i, bytesOf(&b.senders[i]), bytesOf(&b.stamps[i]), b.space[i*maxDatagram:][:maxDatagram])
 		}
 		n, _, errno := unix.RawSyscall6(unix.SYS_RECVMMSG, uintptr(s.FD), uintptr(unsafe.Pointer(&b.headers[0])), batchSize, 0, 0, 0)
 		if errno != 0 {
@@ -141,10 +160,11 @@ func (b *Batch) Receive(s *Socket, limit int, deliver func(from netip.Addr, pack
 				from = netip.AddrFrom4((*unix.RawSockaddrInet4)(unsafe.Pointer(&b.senders[i])).Addr)
 			}
 			if from != s.address {
-				deliver(from, b.space[i*maxDatagram:][:b.headers[i].length])
+				count++
+				deliver(from, b.stamps[i].age(now), b.space[i*maxDatagram:][:b.headers[i].length])
 			}
 		}
-		if count += int(n); n < batchSize {
+		if n < batchSize {
 			break
 		}
 	}
@@ -157,9 +177,7 @@ func (b *Batch) Send(s *Socket, packets [][]byte) error {
 	for len(packets) > 0 {
 		count := min(len(packets), batchSize)
 		for i, packet := range packets[:count] {
-			header := b.prepare(i, s.to, packet)
-			header.Control = &s.control[0]
-			header.SetControllen(len(s.control))
+			b.prepare(i, s.to, s.control, packet)
 		}
 		n, _, errno := unix.RawSyscall6(unix.SYS_SENDMMSG, uintptr(s.FD), uintptr(unsafe.Pointer(&b.headers[0])), uintptr(count), 0, 0, 0)
 		if errno != 0 {
