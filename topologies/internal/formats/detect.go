@@ -17,7 +17,7 @@ var (
 	versionKey  = regexp.MustCompile(`(?m)^(\{\s*version|["']?version["']?)\s*:`)
 	scenarioKey = regexp.MustCompile(`(?m)^ *(version|name|duration|radios|nodes|links|topology|routing|traffic|events|expect) *:(\s|$)`)
 	xmlRoot     = regexp.MustCompile(`(?i)<(?:\w+:)?(graphml|scenario)[\s>/]`)
-	dotOpening  = regexp.MustCompile(`(?im)^\s*(strict\s+)?(di)?graph\b[^{\n]*\s*\{`)
+	dotOpening  = regexp.MustCompile(`(?im)(^|\*/)\s*(strict\s+)?(di)?graph\b[^{\n]*\s*\{`)
 )
 
 // signatures are lines that only one format has.

@@ -87,6 +87,7 @@ func (b *builder) readJSONLinks(g nodeLink, etxUnit float64) {
 		item.attributes(func(key string, value jsonValue) {
 			switch {
 			case key == "source" || key == "target" || key == "cost_text":
+			case key == "cost" && etxUnit == 0 && value.text() == "1": // a hop
 			case key == "cost" && etxUnit != 0:
 				cost, _ = parseETX(value.text())
 			case key == "cost" && g.metric != "":

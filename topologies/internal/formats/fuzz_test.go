@@ -1,0 +1,118 @@
+package formats
+
+import (
+	"errors"
+	"io"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/meshbed/meshbed/topologies/internal/text"
+)
+
+// fuzz checks that any input gives a placed error, or a topology that keeps the promises of its type.
+func fuzz(f *testing.F, format string) {
+	for name, holds := range samples {
+		if name != snapshots && strings.HasPrefix(holds, format) {
+			f.Add(string(readFile(f, filepath.Join("testdata", name))))
+		}
+	}
+	if format == "" || format == capture {
+		f.Add(pcapOf(traffic(), 101, nil))
+		f.Add(pcapngOf(traffic(), 1, append(make([]byte, 12), 8, 0)))
+	}
+	if format == netJSON || format == dot || format == graphML {
+		var out strings.Builder
+		if err := Write(&out, read(f, "testdata/village.core-xml", Options{}), "village", format); err != nil {
+			f.Fatal(err)
+		}
+		f.Add(out.String())
+	}
+	f.Fuzz(func(t *testing.T, content string) {
+		// In testdata, a CORE file finds its script.
+		b := newBuilder("testdata/input", Options{Format: format, Quality: len(content)%2 == 0})
+		b.parse([]byte(content))
+		topology, err := b.finish()
+		if err != nil {
+			if _, placed := errors.AsType[*text.Error](err); !placed {
+				t.Fatalf("%v names no place", err)
+			}
+			return
+		}
+		checkPromises(t, topology)
+		if err := Write(io.Discard, topology, "", netJSON); err != nil {
+			t.Fatal(err)
+		}
+		if end := topology.End(); topology.Trim(end/4, end/2, 3) == nil {
+			checkPromises(t, topology)
+		}
+	})
+}
+
+func checkPromises(t *testing.T, topology *Topology) {
+	t.Helper()
+	check := func(holds bool, promise string) {
+		if !holds {
+			t.Fatalf("broken: %s\n%+v", promise, topology)
+		}
+	}
+	inOrder := func(times []time.Duration) bool { return slices.IsSorted(times) && (len(times) == 0 || times[0] >= 0) }
+	check(len(topology.Nodes) > 0, "there are nodes")
+	names := map[string]bool{}
+	for _, node := range topology.Nodes {
+		check(node.ID != "" && !names[node.ID], "ids are unique and not empty")
+		names[node.ID] = true
+		check(!topology.Ranged || len(node.Track) > 0, "where range decides, every node has a position")
+		var times []time.Duration
+		for _, point := range node.Track {
+			check(math.Abs(point.X) <= maxCoordinate && math.Abs(point.Y) <= maxCoordinate, "positions are within the limit")
+			times = append(times, point.At)
+		}
+		check(inOrder(times), "tracks are in time order")
+	}
+	checkLink := func(l Link) {
+		check(l.A != l.B && min(l.A, l.B) >= 0 && max(l.A, l.B) < len(topology.Nodes), "a link joins two nodes")
+		check(min(l.Forward, l.Reverse) >= 0 && max(l.Forward, l.Reverse) <= 1, "loss is a share")
+		check(l.Delay >= 0 && l.Jitter >= 0 && l.Rate >= 0, "delay, jitter and rate are not negative")
+	}
+	pairs := map[pair]bool{}
+	for _, link := range topology.Links {
+		checkLink(link)
+		check(!pairs[link.pair()], "a pair appears once")
+		pairs[link.pair()] = true
+	}
+	var times []time.Duration
+	for _, contact := range topology.Contacts {
+		checkLink(contact.Link)
+		times = append(times, contact.At)
+	}
+	check(inOrder(times), "contacts are in time order")
+}
+
+func FuzzDetect(f *testing.F)     { fuzz(f, "") }
+func FuzzNetJSON(f *testing.F)    { fuzz(f, netJSON) }
+func FuzzMeshnetLab(f *testing.F) { fuzz(f, meshnetLab) }
+func FuzzJSONInfo(f *testing.F)   { fuzz(f, jsonInfo) }
+func FuzzTxtInfo(f *testing.F)    { fuzz(f, txtInfo) }
+func FuzzDOT(f *testing.F)        { fuzz(f, dot) }
+func FuzzGraphML(f *testing.F)    { fuzz(f, graphML) }
+func FuzzCORE(f *testing.F)       { fuzz(f, coreXML) }
+func FuzzCSV(f *testing.F)        { fuzz(f, table) }
+func FuzzNS2(f *testing.F)        { fuzz(f, ns2) }
+func FuzzBonnMotion(f *testing.F) { fuzz(f, bonnMotion) }
+func FuzzONE(f *testing.F)        { fuzz(f, one) }
+func FuzzEEL(f *testing.F)        { fuzz(f, eel) }
+func FuzzCapture(f *testing.F)    { fuzz(f, capture) }
+
+func FuzzSnapshotName(f *testing.F) {
+	f.Add("mesh-2024-05-31T14-00-09.json")
+	f.Add("1717000000123.dot")
+	f.Fuzz(func(t *testing.T, name string) {
+		if date, ok := dateInName(name); ok && (date.Year() < 1900 || date.Year() > 2099) {
+			t.Fatalf("%q is dated %v", name, date)
+		}
+	})
+}

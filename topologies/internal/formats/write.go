@@ -1,0 +1,76 @@
+package formats
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+)
+
+// Write gives a topology in one of the formats netjson, dot, graphml and ns2, such that Read gets the same back.
+// ns2 holds movement and no links. If the format cannot hold the topology, nothing is written.
+func Write(w io.Writer, t *Topology, name, format string) error {
+	writers := map[string]func(*bufio.Writer, *Topology, string) error{
+		netJSON: writeNetJSON, dot: writeDOT, graphML: writeGraphML, ns2: writeNS2,
+	}
+	if writers[format] == nil {
+		return fmt.Errorf("cannot write the format %q", format)
+	}
+	out := bufio.NewWriter(w)
+	if err := writers[format](out, t, name); err != nil {
+		return err
+	}
+	return out.Flush()
+}
+
+// property is an attribute as the graph formats write it and linkAttribute and nodeAttribute read it.
+type property struct {
+	name, value string
+	numeric     bool
+}
+
+func numeric(name string, value float64) property { return property{name, decimal(value), true} }
+
+func (n Node) properties() (list []property) {
+	if len(n.Track) > 0 {
+		start := n.Track.At(0)
+		list = append(list, numeric("x", start.X), numeric("y", start.Y))
+	}
+	if len(n.Track) > 1 {
+		list = append(list, property{name: trackAttribute, value: formatTrack(n.Track)})
+	}
+	if len(n.Announce) > 0 {
+		list = append(list, property{name: announceAttribute, value: strings.Trim(fmt.Sprint(n.Announce), "[]")})
+	}
+	return list
+}
+
+func (l Link) properties() (list []property) {
+	if l.Forward != 0 || l.Reverse != 0 {
+		list = append(list, numeric("loss_ratio", l.Forward))
+	}
+	if l.Reverse != l.Forward {
+		list = append(list, numeric("reverse_loss_ratio", l.Reverse))
+	}
+	if l.Delay != 0 {
+		list = append(list, numeric("delay_ms", float64(l.Delay)/float64(time.Millisecond)))
+	}
+	if l.Jitter != 0 {
+		list = append(list, numeric("jitter_ms", float64(l.Jitter)/float64(time.Millisecond)))
+	}
+	if l.Rate != 0 {
+		list = append(list, numeric("rate_bps", float64(l.Rate)))
+	}
+	return list
+}
+
+// checkNames fails on a name with a character that the format cannot spell.
+func checkNames(t *Topology, format string, forbidden func(rune) bool) error {
+	for _, node := range t.Nodes {
+		if strings.ContainsFunc(node.ID, forbidden) {
+			return fmt.Errorf("%s cannot hold the control character in the name %q; netjson can", format, node.ID)
+		}
+	}
+	return nil
+}
