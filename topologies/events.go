@@ -1,0 +1,195 @@
+package topologies
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/meshbed/meshbed/impairments"
+	"github.com/meshbed/meshbed/topologies/internal/document"
+	"github.com/meshbed/meshbed/topologies/internal/links"
+)
+
+// A history follows the events in time order, to refuse one that could not happen.
+type history struct {
+	*planner
+	nodeDown, daemonDown map[int]bool
+	radioDown            map[impairments.Port]bool
+	commands             map[string]*document.Node
+}
+
+func (p *planner) events() error {
+	h := history{p, map[int]bool{}, map[int]bool{}, map[impairments.Port]bool{}, map[string]*document.Node{}}
+	entries := slices.Clone(p.keys.Events)
+	slices.SortStableFunc(entries, func(a, b field[eventKeys]) int { return cmp.Compare(a.V.At.V, b.V.At.V) })
+	for _, entry := range entries {
+		k := entry.V
+		index, _ := strconv.Atoi(entry.Key)
+		event := Event{At: time.Duration(k.At.V), Index: index, Node: -1, Place: placeOf(entry.Node)}
+		err := p.inRun(k.At)
+		switch {
+		case err != nil:
+		case !k.At.Given():
+			err = entry.Errorf("no time; add one like at: 30s")
+		case k.Expect.Given():
+			event.Action = Expect
+			event.Expect, err = parseExpectation(k.Expect)
+			event.Text, err = "expect "+event.Expect.Text, cmp.Or(err, only(entry.Node, "an event with expect", "at", "expect"))
+		case k.Link.Given():
+			err = h.linkEvent(entry, &event)
+		case k.Node.Given():
+			err = h.nodeEvent(entry, &event)
+		default:
+			err = entry.Errorf("it acts on nothing; add node, link or expect")
+		}
+		if err != nil {
+			return err
+		}
+		p.plan.Events = append(p.plan.Events, event)
+	}
+	return nil
+}
+
+func (h history) linkEvent(entry field[eventKeys], event *Event) error {
+	k := entry.V
+	if err := only(entry.Node, "an event on a link", "at", "link", "radio", "do", "set"); err != nil {
+		return err
+	}
+	if !k.Do.Given() && !k.Set.Given() {
+		return entry.Errorf("it does nothing to the link; add do: down, do: up or set")
+	}
+	a, b, err := h.findEnds(k.Link, k.Radio)
+	if err != nil {
+		return err
+	}
+	step := func(verb links.Verb, both *[2]links.Settings) {
+		h.step(links.Step{At: event.At, Verb: verb, A: a, B: b, Both: both})
+	}
+	words := []string{"link", k.Link.V.A.V + "–" + k.Link.V.B.V}
+	if k.Radio.Given() {
+		words = append(words, "on", k.Radio.V)
+	}
+	verb, err := choose(k.Do, "down", "up")
+	if err != nil {
+		return err
+	}
+	if exists := h.listed[pairOf(a, b)] || h.ranged(a) && h.ranged(b); !exists && verb == "up" {
+		step(links.Pin, nil)
+	} else if !exists {
+		return k.Link.Errorf("%q and %q have no link; list it under links", k.Link.V.A.V, k.Link.V.B.V)
+	}
+	if k.Do.Given() {
+		step(map[string]links.Verb{"down": links.Cut, "up": links.Mend}[verb], nil)
+		words = append(words, verb)
+	}
+	if k.Set.Given() {
+		both, err := k.Set.V.both()
+		if err != nil {
+			return err
+		}
+		if *both == [2]links.Settings{} {
+			return k.Set.Errorf("it sets nothing; add delay, jitter, loss or rate")
+		}
+		step(links.Adjust, both)
+		words = append(words, describe(k.Set.Node))
+	}
+	event.Text = strings.Join(words, " ")
+	return nil
+}
+
+// describe turns {delay: 2ms, reverse: {loss: 5%}} into "delay 2ms, reverse loss 5%".
+func describe(n *document.Node) string {
+	parts := []string{}
+	for _, item := range n.Items {
+		if item.Kind != document.Null {
+			parts = append(parts, item.Key+" "+describe(item))
+		}
+	}
+	return n.Text + strings.Join(parts, ", ")
+}
+
+func (h history) nodeEvent(entry field[eventKeys], event *Event) (err error) {
+	k := entry.V
+	if event.Node, err = h.findNode(k.Node); err != nil {
+		return err
+	}
+	if k.Run.Given() {
+		return h.runEvent(entry, event)
+	}
+	if !k.Do.Given() {
+		return cmp.Or(only(entry.Node, "an event on a node", "at", "node", "radio", "name", "background"), entry.Errorf("it does nothing to the node; add do or run"))
+	}
+	verb, err := choose(k.Do, "down", "up", "kill", "stop", "start")
+	if err != nil {
+		return err
+	}
+	event.Text = k.Node.V + " " + verb
+	if verb != "down" && verb != "up" {
+		return cmp.Or(only(entry.Node, "do: "+verb, "at", "node", "do"), h.daemonEvent(k.Do, verb, event))
+	}
+	if err := only(entry.Node, "do: "+verb, "at", "node", "do", "radio"); err != nil {
+		return err
+	}
+
+	down, subject, ports := verb == "down", k.Node.V, h.plan.Nodes[event.Node].Ports
+	var wasDown bool
+	if k.Radio.Given() {
+		port, err := h.findPort(event.Node, k.Radio.Node, k.Radio.V)
+		if err != nil {
+			return err
+		}
+		subject, ports = subject+" radio "+k.Radio.V, []impairments.Port{port}
+		wasDown, h.radioDown[port] = h.radioDown[port], down
+	} else {
+		event.Action = map[string]Action{"down": NodeDown, "up": NodeUp}[verb]
+		wasDown, h.nodeDown[event.Node] = h.nodeDown[event.Node], down
+		h.daemonDown[event.Node] = down
+	}
+	switch {
+	case down && wasDown:
+		return k.Do.Errorf("%s is already down at %s; remove one of the events", subject, seconds(event.At))
+	case !down && !wasDown:
+		return k.Do.Errorf("%s is already up at %s; to have it join late, take it down at 0s", subject, seconds(event.At))
+	}
+	for _, port := range ports {
+		h.step(links.Step{At: event.At, Verb: map[string]links.Verb{"down": links.Silence, "up": links.Revive}[verb], A: port})
+	}
+	event.Text = subject + " " + verb
+	return nil
+}
+
+func (h history) daemonEvent(do field[string], verb string, event *Event) error {
+	node, start := h.plan.Nodes[event.Node], verb == "start"
+	switch {
+	case node.Routing.Kind == Static:
+		return do.Errorf("%s has no daemon, since its protocol is static; write do: down or do: up", node.Name)
+	case h.nodeDown[event.Node]:
+		return do.Errorf("%s is down at %s; do: up brings it back with its daemon", node.Name, seconds(event.At))
+	case start && !h.daemonDown[event.Node]:
+		return do.Errorf("the daemon of %s is already running at %s; stop or kill it first", node.Name, seconds(event.At))
+	case !start && h.daemonDown[event.Node]:
+		return do.Errorf("the daemon of %s is not running at %s; start it first", node.Name, seconds(event.At))
+	}
+	event.Action, h.daemonDown[event.Node] = map[string]Action{"kill": Kill, "stop": Stop, "start": Start}[verb], !start
+	return nil
+}
+
+func (h history) runEvent(entry field[eventKeys], event *Event) error {
+	k := entry.V
+	event.Action, event.Command, event.Background = Run, k.Run.V, k.Background.V
+	event.Name = k.Name.Or(fmt.Sprintf("run%d", event.Index))
+	event.Text = k.Node.V + " runs " + k.Name.Or(strings.Join(strings.Fields(k.Run.V), " "))
+	switch first := h.commands[event.Name]; {
+	case strings.TrimSpace(k.Run.V) == "":
+		return k.Run.Errorf("the command is empty")
+	case event.Name == "":
+		return k.Name.Errorf("the name is empty")
+	case first != nil:
+		return cmp.Or(k.Name.Node, entry.Node).Errorf("%q already names the command of %s (%v); choose another name", event.Name, first.Path(), placeOf(first))
+	}
+	h.commands[event.Name] = entry.Node
+	return only(entry.Node, "an event with run", "at", "node", "run", "name", "background")
+}

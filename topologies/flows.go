@@ -1,0 +1,242 @@
+package topologies
+
+import (
+	"cmp"
+	"math"
+	"net/netip"
+	"slices"
+	"sort"
+	"strings"
+	"time"
+
+	"github.com/meshbed/meshbed/impairments"
+	"github.com/meshbed/meshbed/topologies/internal/links"
+)
+
+// Defaults and limits of flows.
+const (
+	defaultPayload = 64
+	defaultPackets = 4
+	// drain lets the last packets arrive before the run ends.
+	drain = 2 * time.Second
+	// maxPayload fills an IPv4 packet of 1500 bytes; IPv6's header is 20 longer.
+	maxPayload  = 1472
+	minInterval = time.Microsecond
+	maxInterval = 24 * time.Hour
+	maxSenders  = 100_000
+)
+
+func (p *planner) flows() error {
+	senders := 0
+	for _, entry := range p.keys.Traffic {
+		flow := Flow{Name: entry.Key, Place: placeOf(entry.Node)}
+		if err := cmp.Or(p.flowShape(entry, &flow), p.flowTimes(entry, &flow), p.flowEnds(entry, &flow)); err != nil {
+			return err
+		}
+		if senders += len(flow.Pairs) + int(entry.V.Pairs.V); senders > maxSenders {
+			return entry.KeyErrorf("the flows have more than the limit of %d pairs in all", maxSenders)
+		}
+		p.plan.Flows = append(p.plan.Flows, flow)
+	}
+	p.drawPairs()
+	for _, flow := range p.plan.Flows {
+		draws := p.draws("phase", flow.Name)
+		for i := range flow.Pairs {
+			flow.Pairs[i].Offset = time.Duration(draws.Below(int64(min(flow.Interval, flow.Stop-flow.Start)))).Truncate(time.Microsecond)
+		}
+	}
+	return nil
+}
+
+func (p *planner) flowShape(entry field[flowKeys], flow *Flow) error {
+	k := entry.V
+	protocol, err := choose(k.Protocol, "udp", "tcp")
+	if err != nil {
+		return err
+	}
+	if flow.TCP = protocol == "tcp"; flow.TCP {
+		return only(entry.Node, "tcp, which sends as fast as it can", "protocol", "from", "to", "pairs", "start", "stop")
+	}
+	most := maxPayload
+	if p.plan.IPv6 {
+		most -= 20
+	}
+	if flow.Size = int(k.Size.Or(defaultPayload)); flow.Size < MinPayload || flow.Size > most {
+		return k.Size.Errorf("%d is out of range; write %d to %d bytes, which fit one frame", flow.Size, MinPayload, most)
+	}
+	rate := k.Rate.Or(flowRate{packets: defaultPackets})
+	interval := float64(time.Second) / rate.packets
+	if rate.bits > 0 {
+		interval = float64(8*flow.Size) * float64(time.Second) / float64(rate.bits)
+	}
+	if interval < float64(minInterval) || interval > float64(maxInterval) {
+		return k.Rate.Errorf("%q is out of range; write between one packet a day and a million a second", k.Rate.Text)
+	}
+	flow.Interval = time.Duration(math.Round(interval))
+	return nil
+}
+
+func (p *planner) flowTimes(entry field[flowKeys], flow *Flow) error {
+	k := entry.V
+	if err := cmp.Or(p.inRun(k.Start), p.inRun(k.Stop)); err != nil {
+		return err
+	}
+	flow.Start = time.Duration(k.Start.Or(span(p.plan.Warmup)))
+	stop := p.plan.Duration - drain
+	if stop <= flow.Start {
+		stop = p.plan.Duration - (p.plan.Duration-flow.Start)/2
+	}
+	if flow.Stop = time.Duration(k.Stop.Or(span(stop))); flow.Stop <= flow.Start {
+		return cmp.Or(k.Stop.Node, k.Start.Node).Errorf("the flow would stop at %s and start at %s; without start, it starts at warmup",
+			seconds(flow.Stop), seconds(flow.Start))
+	}
+	if flow.Stop <= p.plan.Warmup {
+		p.warn(entry.Node, "the flow ends before counters start, at the warmup of %s", seconds(p.plan.Warmup))
+	}
+	return nil
+}
+
+func (p *planner) flowEnds(entry field[flowKeys], flow *Flow) error {
+	k := entry.V
+	switch stray := cmp.Or(k.From.Node, k.To.Node); {
+	case k.Pairs.Given() && stray != nil:
+		return stray.KeyErrorf("does not go with pairs, which draws both ends; remove one of the two")
+	case k.Pairs.Given():
+		_, err := within(k.Pairs, 0, 0, maxSenders)
+		return err
+	case !k.From.Given() || !k.To.Given():
+		return entry.KeyErrorf("a flow needs from and to, or pairs")
+	}
+	target, err := p.findTarget(k.To)
+	if err != nil {
+		return err
+	}
+	senders := p.groups[k.From.V]
+	if _, isNode := p.byName[k.From.V]; isNode || senders == nil {
+		node, err := p.findNode(k.From)
+		if err != nil {
+			return err
+		}
+		senders = []int{node}
+	}
+	for _, target.From = range senders {
+		if target.From != target.To {
+			flow.Pairs = append(flow.Pairs, target)
+		}
+	}
+	if len(flow.Pairs) == 0 {
+		return k.To.Errorf("%q would send to itself; name another node", k.From.V)
+	}
+	return nil
+}
+
+// findTarget returns a pair without its sender. A name wins over an address.
+func (p *planner) findTarget(to field[string]) (Pair, error) {
+	a, notAddress := netip.ParseAddr(to.V)
+	if _, isName := p.byName[to.V]; isName || notAddress != nil {
+		node, err := p.findNode(to)
+		return p.pair(0, node), err
+	}
+	if _, err := parseAddress(to.V); err != nil {
+		return Pair{}, to.Errorf("%v", err)
+	}
+	node, ok := p.receiver(a)
+	if !ok {
+		return Pair{}, to.Errorf("no node has this name or address, or announces a network with %v; add announce to one", a)
+	}
+	return Pair{To: node, Address: a}, nil
+}
+
+func (p *planner) pair(from, to int) Pair {
+	return Pair{From: from, To: to, Address: p.plan.Ports[p.plan.Nodes[to].Ports[0]].Address}
+}
+
+// drawPairs follows the links up to the start of each flow that has the key pairs.
+func (p *planner) drawPairs() {
+	var waiting []int
+	for i, entry := range p.keys.Traffic {
+		if entry.V.Pairs.V > 0 {
+			waiting = append(waiting, i)
+		}
+	}
+	if len(waiting) == 0 {
+		return
+	}
+	flows := p.plan.Flows
+	slices.SortStableFunc(waiting, func(a, b int) int { return cmp.Compare(flows[a].Start, flows[b].Start) })
+	up := map[[2]impairments.Port]bool{}
+	var idle []string
+	drawBefore := func(t time.Duration) {
+		if len(waiting) == 0 || flows[waiting[0]].Start >= t {
+			return
+		}
+		parts := p.connected(up)
+		for ; len(waiting) > 0 && flows[waiting[0]].Start < t; waiting = waiting[1:] {
+			flow := &flows[waiting[0]]
+			if flow.Pairs = p.drawAmong(parts, flow.Name, int(p.keys.Traffic[waiting[0]].V.Pairs.V)); flow.Pairs == nil {
+				idle = append(idle, flow.Name)
+			}
+		}
+	}
+	for at, link := range p.plan.network.Changes(flows[waiting[len(waiting)-1]].Start) {
+		drawBefore(at)
+		if key := [2]impairments.Port{link.From, link.To}; link.Up {
+			up[key] = true
+		} else {
+			delete(up, key)
+		}
+	}
+	drawBefore(math.MaxInt64)
+	if len(idle) > 0 {
+		p.warn(p.written.Get("traffic"), "nothing is sent by %s: no two nodes are connected at the start; move start or warmup", strings.Join(idle, ", "))
+	}
+}
+
+// connected returns the sets of two nodes or more that two-way links join, each in order.
+func (p *planner) connected(up map[[2]impairments.Port]bool) [][]int {
+	parts := links.NewParts(len(p.plan.Nodes))
+	for link := range up {
+		if up[[2]impairments.Port{link[1], link[0]}] {
+			parts.Join(p.plan.Ports[link[0]].Node, p.plan.Ports[link[1]].Node)
+		}
+	}
+	var sets [][]int
+	index := map[int]int{}
+	for node := range p.plan.Nodes {
+		if root := parts.Root(node); parts.Size(root) > 1 {
+			if _, known := index[root]; !known {
+				index[root], sets = len(sets), append(sets, nil)
+			}
+			sets[index[root]] = append(sets[index[root]], node)
+		}
+	}
+	return sets
+}
+
+// drawAmong draws ordered pairs, all equally likely. None repeats before all have been used.
+func (p *planner) drawAmong(sets [][]int, flow string, count int) []Pair {
+	// Pairs are numbered set by set; ends has the number after each set's last.
+	var total int64
+	ends := make([]int64, len(sets))
+	for i, set := range sets {
+		total += int64(len(set)) * int64(len(set)-1)
+		ends[i] = total
+	}
+	var pairs []Pair
+	draws, used := p.draws("pairs", flow), map[int64]bool{}
+	for total > 0 && len(pairs) < count {
+		if int64(len(used)) == total {
+			clear(used)
+		}
+		n := draws.Below(total)
+		if used[n] {
+			continue
+		}
+		used[n] = true
+		i := sort.Search(len(ends), func(i int) bool { return ends[i] > n })
+		size, rest := int64(len(sets[i])), ends[i]-1-n
+		from := rest % size
+		pairs = append(pairs, p.pair(sets[i][from], sets[i][(from+1+rest/size)%size]))
+	}
+	return pairs
+}

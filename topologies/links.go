@@ -1,0 +1,175 @@
+package topologies
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/meshbed/meshbed/impairments"
+	"github.com/meshbed/meshbed/topologies/internal/document"
+	"github.com/meshbed/meshbed/topologies/internal/formats"
+	"github.com/meshbed/meshbed/topologies/internal/links"
+)
+
+func pairOf(a, b impairments.Port) [2]impairments.Port {
+	return [2]impairments.Port{min(a, b), max(a, b)}
+}
+
+func (p *planner) step(s links.Step) {
+	if s.Verb == links.Join || s.Verb == links.Pin {
+		p.listed[pairOf(s.A, s.B)] = true
+	}
+	p.plan.network.Steps = append(p.plan.network.Steps, s)
+}
+
+func (p *planner) links() error {
+	if p.source != nil {
+		for _, link := range p.source.Links {
+			p.contact(formats.Contact{Up: true, Link: link})
+		}
+	}
+	seen := map[[2]impairments.Port]*document.Node{}
+	for _, entry := range p.keys.Links {
+		if !entry.V.Between.Given() {
+			return entry.Errorf("no nodes; add between: [a, b]")
+		}
+		a, b, err := p.findEnds(entry.V.Between, entry.V.Radio)
+		if err != nil {
+			return err
+		}
+		if first := seen[pairOf(a, b)]; first != nil {
+			return entry.Errorf("this link is already %s (%v); keep one, with reverse for the other direction", first.Path(), placeOf(first))
+		}
+		seen[pairOf(a, b)] = entry.Node
+		both, err := entry.V.both()
+		if err != nil {
+			return err
+		}
+		p.step(links.Step{Verb: links.Pin, A: a, B: b})
+		p.step(links.Step{Verb: links.Adjust, A: a, B: b, Both: both})
+	}
+	if p.source != nil {
+		for _, contact := range p.source.Contacts {
+			p.contact(contact)
+		}
+	}
+	return nil
+}
+
+// contact adds a link of the source, in which zero leaves a value to the radio.
+func (p *planner) contact(c formats.Contact) {
+	s := links.Step{At: c.At, Verb: links.Part, A: p.sourcePorts[c.A], B: p.sourcePorts[c.B]}
+	if c.Up {
+		s.Verb = links.Join
+		there := links.Settings{Delay: unlessZero(c.Delay), Jitter: unlessZero(c.Jitter), Rate: unlessZero(impairments.Rate(c.Rate))}
+		back := there
+		there.Loss, back.Loss = unlessZero(c.Forward), unlessZero(c.Reverse)
+		if both := [2]links.Settings{there, back}; both != [2]links.Settings{} {
+			s.Both = new(both)
+		}
+	}
+	p.step(s)
+}
+
+func unlessZero[T comparable](value T) links.Option[T] {
+	var zero T
+	return links.Option[T]{Value: value, Set: value != zero}
+}
+
+func (k directionKeys) settings() links.Settings {
+	return links.Settings{
+		Delay:  links.Option[time.Duration]{Value: time.Duration(k.Delay.V), Set: k.Delay.Given()},
+		Jitter: links.Option[time.Duration]{Value: time.Duration(k.Jitter.V), Set: k.Jitter.Given()},
+		Loss:   links.Option[float64]{Value: float64(k.Loss.V), Set: k.Loss.Given()},
+		Rate:   links.Option[impairments.Rate]{Value: impairments.Rate(k.Rate.V), Set: k.Rate.Given()},
+	}
+}
+
+func (k settingKeys) both() (*[2]links.Settings, error) {
+	there := k.settings()
+	return &[2]links.Settings{there, k.Reverse.V.settings().Over(there)}, checkDelays(k.Delay, k.Jitter, k.Reverse.V.Delay, k.Reverse.V.Jitter)
+}
+
+// findEnds returns the ports of two nodes on a radio, or on the only one that they share.
+func (p *planner) findEnds(ends field[endItems], radio field[string]) (a, b impairments.Port, err error) {
+	first, errFirst := p.findNode(ends.V.A)
+	second, errSecond := p.findNode(ends.V.B)
+	if err := cmp.Or(errFirst, errSecond); err != nil {
+		return 0, 0, err
+	}
+	if first == second {
+		return 0, 0, ends.Errorf("a link joins two different nodes")
+	}
+	if !radio.Given() {
+		var shared []string
+		for _, port := range p.members[first].ports {
+			if p.members[second].port(port.Radio) >= 0 {
+				shared = append(shared, p.plan.Radios[port.Radio].Name)
+			}
+		}
+		switch {
+		case len(shared) == 0:
+			return 0, 0, ends.Errorf("%q and %q share no radio; give both the same one", ends.V.A.V, ends.V.B.V)
+		case len(shared) > 1:
+			return 0, 0, ends.Errorf("%q and %q share several radios; add radio: with %s", ends.V.A.V, ends.V.B.V, document.Or(shared))
+		}
+		radio = field[string]{Node: ends.Node, V: shared[0]}
+	}
+	a, errFirst = p.findPort(first, radio.Node, radio.V)
+	b, errSecond = p.findPort(second, radio.Node, radio.V)
+	return a, b, cmp.Or(errFirst, errSecond)
+}
+
+// ranged reports whether a port's links follow from its node's position.
+func (p *planner) ranged(port impairments.Port) bool {
+	return p.plan.Radios[p.plan.Ports[port].Radio].Range > 0 && p.plan.network.Paths[p.plan.Ports[port].Node] != nil
+}
+
+// checkReach finds nodes that could never have a link, and keys that decide none.
+func (p *planner) checkReach() error {
+	hasLink := make([]bool, len(p.plan.Ports))
+	for pair := range p.listed {
+		hasLink[pair[0]], hasLink[pair[1]] = true, true
+	}
+	users, placed := make([]int, len(p.plan.Radios)), make([]int, len(p.plan.Radios))
+	var lone []*member
+	for i, m := range p.members {
+		ports := p.plan.Nodes[i].Ports
+		for _, port := range ports {
+			radio := p.plan.Ports[port].Radio
+			if users[radio]++; p.ranged(port) {
+				placed[radio]++
+			}
+		}
+		byRange := slices.ContainsFunc(ports, p.ranged)
+		if m.keys.Mobility.Given() && !byRange {
+			p.warn(m.keys.Mobility.Node, "changes no link, since none of the node's radios has a range")
+		}
+		if byRange || m.imported != nil || len(p.members) == 1 || slices.ContainsFunc(ports, func(port impairments.Port) bool { return hasLink[port] }) {
+			continue
+		}
+		if k := slices.IndexFunc(m.ports, func(port memberPort) bool { return p.plan.Radios[port.Radio].Range > 0 }); k >= 0 {
+			return m.at.KeyErrorf("%q has no position, which the range of %s needs, and no listed link; add position, area or mobility%s",
+				m.name, p.plan.Radios[m.ports[k].Radio].Name, p.notImported(m))
+		}
+		if p.source != nil {
+			return m.at.KeyErrorf("%q has no link; list one under links%s", m.name, p.notImported(m))
+		}
+		lone = append(lone, m)
+	}
+	if len(lone) > 0 {
+		p.warn(lone[0].at, "%s can never have a link, %q first; list links, or give positions and a range", counted(len(lone), "node"), lone[0].name)
+	}
+	for _, entry := range p.keys.Radios {
+		switch radio := p.radioIndex(entry.Key); {
+		case users[radio] == 0 && fromFlag(entry.Node):
+			others := slices.Delete(p.radioNames(), radio, radio+1)
+			return entry.KeyErrorf("no node has this radio; %s", document.Suggest(entry.Key, others, "write "+document.Or(others)))
+		case users[radio] == 0:
+			p.warn(entry.Node, "no node has this radio")
+		case p.plan.Radios[radio].Range > 0 && placed[radio] == 0:
+			p.warn(entry.Node, "its range decides no link, since none of its nodes has a position")
+		}
+	}
+	return nil
+}

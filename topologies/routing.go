@@ -1,0 +1,263 @@
+package topologies
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/meshbed/meshbed/daemon"
+	"github.com/meshbed/meshbed/topologies/internal/document"
+)
+
+// The UDP ports that IANA gives the protocols.
+const (
+	olsrPort  = 698
+	babelPort = 6696
+)
+
+// olsrdRedundancy is the only TC_REDUNDANCY with which olsrd starts, and the
+// only one from which it learns all of a neighbour's links.
+const olsrdRedundancy = 2
+
+// kindOf returns what a protocol's name runs.
+func kindOf(protocol string) RoutingKind {
+	for kind := Static; kind <= Command; kind++ {
+		if strings.EqualFold(strings.TrimSpace(protocol), kind.String()) {
+			return kind
+		}
+	}
+	return Holsrd
+}
+
+// honours reports whether a key directly under routing has an effect on a kind.
+// An extension's mapping is allowed with all, so that a sweep can vary the protocol.
+func (k RoutingKind) honours(key string) bool {
+	switch {
+	case key == "protocol" || strings.Contains(key, ".") || len(optionKeys(key+".")) > 0:
+		return true
+	case key == "command" || key == "control_port":
+		return k == Command
+	case k == Olsrd:
+		return key != "bundle"
+	case k == Babeld:
+		return key == "hello_interval"
+	}
+	return k == Holsrd
+}
+
+// dropOptionsOfOtherDaemon lets the command line swap a file's daemon for one
+// that lacks some of its options. Each is removed with a warning.
+func (s *Scenario) dropOptionsOfOtherDaemon(root *document.Node) {
+	routing := root.Get("routing")
+	protocol := routing.Get("protocol")
+	if protocol == nil || !fromFlag(protocol) {
+		return
+	}
+	kinds := []RoutingKind{kindOf(protocol.Text)}
+	if nodes := root.Get("nodes"); nodes != nil {
+		for _, node := range nodes.Items {
+			if own := node.Get("routing").Get("protocol"); own != nil {
+				kinds = append(kinds, kindOf(own.Text))
+			}
+		}
+	}
+	known := append(optionKeys(""), "command", "control_port")
+	for _, item := range slices.Clone(routing.Items) {
+		honoured := slices.ContainsFunc(kinds, func(k RoutingKind) bool { return k.honours(item.Key) })
+		if written := s.written.Get("routing").Get(item.Key); written != nil && !honoured && !fromFlag(item) && slices.Contains(known, item.Key) {
+			s.warnings = append(s.warnings, item.KeyErrorf("left out, since it does not apply to %s", protocol.Text).Error())
+			item.Remove()
+			written.Remove()
+		}
+	}
+}
+
+// A routingChoice is the outcome of one entry's routing merged over the scenario's.
+type routingChoice struct {
+	Routing
+	// at is where the protocol was chosen, and set has where each option was.
+	at  *document.Node
+	set map[string]*document.Node
+	// node is the first that has this choice.
+	node int
+}
+
+func (p *planner) routing() error {
+	var choices []*routingChoice
+	byEntry := map[*document.Node]*routingChoice{}
+	for i, m := range p.members {
+		if own := m.keys.Routing; byEntry[own.Node] == nil {
+			choice, err := p.chooseRouting(own)
+			if err != nil {
+				return err
+			}
+			choice.node, byEntry[own.Node], choices = i, choice, append(choices, choice)
+		}
+	}
+	if err := cmp.Or(p.checkHonoured(choices), p.suitOlsrd(choices)); err != nil {
+		return err
+	}
+	p.warnOfMixes(choices)
+
+	mesh := p.meshPrefixes()
+	for i, m := range p.members {
+		node, choice := &p.plan.Nodes[i], byEntry[m.keys.Routing.Node]
+		node.Routing = choice.Routing
+		config, draws := &node.Routing.Config, p.draws("daemon", m.name)
+		config.Announce, config.MeshPrefixes, config.Seed = node.Announce, mesh, draws.Uint64()
+		for _, port := range m.ports {
+			radio := p.plan.Radios[port.Radio]
+			config.Interfaces = append(config.Interfaces, daemon.Interface{
+				Name: radio.Name, Address: port.Address, Level: radio.Level, Rate: int64(radio.Rate), Subnet: port.Subnet,
+			})
+			if choice.Kind == Holsrd && config.Protocol.IOLSR && !radio.Notify {
+				p.warn(choice.at, "with iolsr and no link-layer notices, a dead link can be used for up to 66 minutes; set notify: true on the radio %s", radio.Name)
+			}
+		}
+		if choice.Kind == Command && m.keys.Announce.Given() {
+			p.warn(m.keys.Announce.Node, "meshbed cannot tell a command's daemon of these networks; its own settings must announce them")
+		}
+	}
+	return nil
+}
+
+func (p *planner) chooseRouting(own field[routingKeys]) (*routingChoice, error) {
+	all := p.keys.Routing.V
+	protocol, command, port := cmp.Or(own.V.Protocol, all.Protocol), cmp.Or(own.V.Command, all.Command), cmp.Or(own.V.ControlPort, all.ControlPort)
+	c := &routingChoice{at: cmp.Or(protocol.Node, own.Node, p.written), set: map[string]*document.Node{}}
+	c.Kind, c.Place, c.Config.Options = kindOf(protocol.V), placeOf(c.at), daemon.DefaultOptions()
+	switch c.Kind {
+	case Holsrd:
+		c.ControlPort = olsrPort
+		if err := c.Config.Set("protocol", protocol.Or(string(daemon.HOLSR))); err != nil {
+			return nil, protocolError(protocol, err)
+		}
+	case Olsrd:
+		c.ControlPort, c.Config.Protocol, c.Config.TCRedundancy = olsrPort, daemon.Protocol{Base: daemon.OLSR}, olsrdRedundancy
+	case Babeld:
+		c.ControlPort = babelPort
+	case Command:
+		number, err := within(port, 0, 1, 65535)
+		if err != nil {
+			return nil, err
+		}
+		if c.Command, c.ControlPort = command.V, uint16(number); strings.TrimSpace(c.Command) == "" {
+			return nil, protocol.Errorf(`no command; add one like command: "mydaemon $MESHBED_INTERFACES"`)
+		}
+		if c.set["command"], c.set["control_port"] = command.Node, port.Node; !port.Given() {
+			p.warn(protocol.Node, "without control_port, the daemon's traffic is not counted")
+		}
+	}
+	for _, o := range slices.Concat(all.options, own.V.options) {
+		if c.Kind.honours(o.key) {
+			if err := c.Config.Set(o.key, o.value); err != nil {
+				return nil, o.Errorf("%v", err)
+			}
+			c.set[o.key] = o.Node
+		}
+	}
+	if own.Given() {
+		for _, item := range own.Items {
+			if item.Kind != document.Null && !c.Kind.honours(item.Key) {
+				return nil, item.KeyErrorf("does not apply to %s; remove it", protocol.Or(string(daemon.HOLSR)))
+			}
+		}
+	}
+	return c, nil
+}
+
+func protocolError(protocol field[string], err error) error {
+	if strings.Contains(protocol.V, "+") {
+		return protocol.Errorf("%v", err)
+	}
+	names := []string{"holsr", "olsr", "morhe", "trees", "iolsr", "fast-olsr", "static", "olsrd", "babeld", "command"}
+	return protocol.Errorf("no protocol %q; %s", protocol.V, document.Suggest(protocol.V, names, "write "+document.Or(names)))
+}
+
+// checkHonoured refuses a key of the scenario's routing that applies to no node's daemon.
+func (p *planner) checkHonoured(choices []*routingChoice) error {
+	if !p.keys.Routing.Given() {
+		return nil
+	}
+	for _, item := range p.keys.Routing.Items {
+		if item.Kind != document.Null && !slices.ContainsFunc(choices, func(c *routingChoice) bool { return c.Kind.honours(item.Key) }) {
+			return item.KeyErrorf("does not apply to %v; remove it", choices[0].Kind)
+		}
+	}
+	if protocol := p.keys.Routing.V.Protocol; protocol.Given() && kindOf(protocol.V) == Holsrd {
+		if _, err := daemon.ParseProtocol(protocol.V); err != nil {
+			return protocolError(protocol, err)
+		}
+	}
+	return nil
+}
+
+// suitOlsrd gives holsrd the settings that olsrd needs of its neighbours, and
+// refuses those with which the two cannot work together.
+func (p *planner) suitOlsrd(choices []*routingChoice) error {
+	speakers := slices.DeleteFunc(slices.Clone(choices), func(c *routingChoice) bool { return c.Kind != Holsrd && c.Kind != Olsrd })
+	olsrd := slices.IndexFunc(speakers, func(c *routingChoice) bool { return c.Kind == Olsrd })
+	if olsrd < 0 {
+		return nil
+	}
+	// olsrd misreads the RFC's TC messages over IPv6.
+	common := daemon.DefaultOptions()
+	if p.plan.IPv6 {
+		common.Metric = daemon.ETX
+	}
+	for _, key := range []string{"metric", "etx_encoding"} {
+		var first *document.Node
+		for _, c := range speakers {
+			switch at := c.set[key]; {
+			case at == nil:
+			case first == nil:
+				first = at
+				if err := common.Set(key, c.Config.Get(key)); err != nil {
+					return at.Errorf("%v", err)
+				}
+			case c.Config.Get(key) != common.Get(key):
+				return at.Errorf("differs from %s (%v), and olsrd hears only neighbours that agree with it; give all one value", first.Path(), placeOf(first))
+			}
+		}
+	}
+	mixed := false
+	for _, c := range speakers {
+		switch at := c.set["tc_redundancy"]; {
+		case at != nil && c.Config.TCRedundancy != olsrdRedundancy:
+			return at.Errorf("olsrd uses a link only if both ends advertise it; write 2, or remove the key")
+		case c.Kind == Olsrd && c.Config.Hysteresis && common.Metric == daemon.ETX:
+			return c.set["hysteresis"].Errorf("olsrd has no hysteresis with metric etx; remove it")
+		case c.Config.Protocol.Base == daemon.Trees:
+			p.warn(c.at, "olsrd reads the TC bytes that trees use in another way, and knows no trees; expect missing routes")
+		}
+		c.Config.TCRedundancy, c.Config.Metric, c.Config.ETXEncoding = olsrdRedundancy, common.Metric, common.ETXEncoding
+		mixed = mixed || c.Kind == Holsrd
+	}
+	if p.plan.IPv6 && common.Metric == daemon.Hops {
+		p.warn(speakers[olsrd].at, "over IPv6, olsrd misreads the TC messages of metric hops; expect missing routes, or set metric: etx")
+	}
+	settings := "metric: hops (RFC 3626 messages)"
+	if common.Metric == daemon.ETX {
+		settings = "metric: etx (LQ_HELLO and LQ_TC, " + string(common.ETXEncoding) + ")"
+	}
+	if mixed {
+		p.note("to work together, holsrd and olsrd both run with tc_redundancy: 2 and %s", settings)
+	} else {
+		p.note("olsrd runs with tc_redundancy: 2 and %s", settings)
+	}
+	return nil
+}
+
+func (p *planner) warnOfMixes(choices []*routingChoice) {
+	first := choices[0]
+	speaksOLSR := func(c *routingChoice) bool { return c.Kind == Holsrd || c.Kind == Olsrd }
+	for _, c := range choices[1:] {
+		other := p.members[first.node].name
+		switch {
+		case speaksOLSR(first) && speaksOLSR(c) && first.Config.Metric != c.Config.Metric:
+			p.warn(cmp.Or(c.set["metric"], c.at), "%q has another metric, so the two exchange other messages and may not become neighbours", other)
+		case speaksOLSR(first) && c.Kind == Babeld || first.Kind == Babeld && speaksOLSR(c):
+			p.warn(c.at, "%q runs %v, and Babel and OLSR exchange no routes", other, first.Kind)
+		}
+	}
+}
