@@ -3,6 +3,8 @@ package daemon
 import (
 	"errors"
 
+	"github.com/meshbed/meshbed/daemon/internal/holsr"
+	"github.com/meshbed/meshbed/daemon/internal/morhe"
 	"github.com/meshbed/meshbed/daemon/internal/olsr"
 )
 
@@ -16,10 +18,10 @@ func assemble(node *olsr.Node, o Options) error {
 		node.AddFlatInstance()
 
 	case HOLSR:
-		node.AddFlatInstance()
+		holsr.Attach(node)
 
 	case MORHE:
-		return errNotLinked
+		morhe.Attach(node, morhe.Config(o.MORHE))
 
 	case Trees:
 		return errNotLinked

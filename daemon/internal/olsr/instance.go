@@ -32,6 +32,7 @@ type Instance struct {
 	helloFlags, tcFlags uint16
 	aliases             []netip.Addr
 	networks            []netip.Prefix
+	networkTTL          uint8
 	// riding is set while messages join a HELLO's packet.
 	riding bool
 
@@ -70,7 +71,7 @@ type knowledge struct {
 // of them. It announces no network until SetNetworks is called.
 func (n *Node) AddInstance(main netip.Addr, interfaces ...int) *Instance {
 	in := &Instance{
-		node: n, main: main, flushAt: Never, willingness: n.config.Willingness,
+		node: n, main: main, flushAt: Never, willingness: n.config.Willingness, networkTTL: FloodTTL,
 		helloType: wire.TypeHello, tcType: wire.TypeTC, trees: make([]tree, 1),
 	}
 	if n.config.ETX {

@@ -46,6 +46,9 @@ func (l *Link) Interface() int { return l.port.index }
 // Neighbour is the node at the far end.
 func (l *Link) Neighbour() *Neighbour { return l.neighbour }
 
+// Cost is what a route pays for the link, if it can carry any.
+func (l *Link) Cost() uint32 { return l.cost }
+
 // State is the link's present state.
 func (l *Link) State() LinkState { return l.state }
 

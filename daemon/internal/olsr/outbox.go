@@ -153,12 +153,15 @@ func (in *Instance) scheduleFlush(urgent bool) {
 // sendList floods count entries of one size, in as many messages as they need.
 // Each begins with head, and appendEntry adds the i-th entry.
 func (in *Instance) sendList(kind wire.Type, validity time.Duration, head []byte, count, size int, appendEntry func(b []byte, i int) []byte) {
-	room := (in.MaxBody() - len(head)) / size
+	room, ttl := (in.MaxBody()-len(head))/size, uint8(FloodTTL)
+	if kind == wire.TypeHNA {
+		ttl = in.networkTTL
+	}
 	for first := 0; first == 0 || first < count; first += room {
 		in.body = append(in.body[:0], head...)
 		for i := first; i < min(first+room, count); i++ {
 			in.body = appendEntry(in.body, i)
 		}
-		in.Send(AllInterfaces, Outgoing{Type: kind, Validity: validity, TTL: FloodTTL, Body: in.body})
+		in.Send(AllInterfaces, Outgoing{Type: kind, Validity: validity, TTL: ttl, Body: in.body})
 	}
 }

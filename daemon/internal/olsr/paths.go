@@ -225,7 +225,11 @@ func (in *Instance) path(address id) (Path, bool) {
 	if rule < 0 {
 		l, rule = in.ruleAndLabel(in.addresses.main[address])
 	}
-	if rule < 0 || l.hops == 0 {
+	return in.pathOf(l, rule)
+}
+
+func (in *Instance) pathOf(l label, rule int) (Path, bool) {
+	if rule < 0 || l.cost == noCost || l.hops == 0 {
 		return Path{}, false
 	}
 	link := in.firstHops[l.via].link
@@ -240,6 +244,14 @@ func (in *Instance) path(address id) (Path, bool) {
 func (in *Instance) Path(address netip.Addr) (Path, bool) {
 	if i := in.addresses.lookup(address); i != none {
 		return in.path(i)
+	}
+	return Path{}, false
+}
+
+// PathBy is Path under one rule alone, to the node of a main address.
+func (in *Instance) PathBy(rule int, main netip.Addr) (Path, bool) {
+	if i := in.addresses.lookup(main); i != none {
+		return in.pathOf(in.trees[rule].label(i), rule)
 	}
 	return Path{}, false
 }

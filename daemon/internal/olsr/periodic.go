@@ -48,6 +48,9 @@ func (in *Instance) Every(interval time.Duration, send func(Beat) bool) *Periodi
 // Periodics lists all the instance's periodic messages, the extensions' too.
 func (in *Instance) Periodics() []*Periodic { return in.periodics }
 
+// Paced reports whether an interval policy may slow the periodic messages.
+func (in *Instance) Paced() bool { return in.seams.pace != nil }
+
 // maxJitter is MAXJITTER at the configured HELLO interval.
 func (in *Instance) maxJitter() time.Duration { return in.node.config.HelloInterval / 4 }
 

@@ -86,11 +86,14 @@ func (l link) works(from end) bool {
 
 // Peers lists the live nodes that a node has a two-way link with, once for each
 // link.
-func (node *Node) Peers() []*Node {
+func (node *Node) Peers() []*Node { return node.PeersFrom(0) }
+
+// PeersFrom is Peers over the links of one level and those above it.
+func (node *Node) PeersFrom(level int) []*Node {
 	var peers []*Node
 	for i, links := range node.links {
 		for _, l := range links {
-			if l.works(end{node, i}) {
+			if node.Config.Interfaces[i].Level >= level && l.works(end{node, i}) {
 				peers = append(peers, l.to.node)
 			}
 		}

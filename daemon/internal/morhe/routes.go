@@ -1,0 +1,115 @@
+package morhe
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/meshbed/meshbed/daemon/internal/olsr"
+	"github.com/meshbed/meshbed/daemon/internal/prefix"
+)
+
+// A view is what can be reached on one side.
+type view struct {
+	// hosts are the other nodes' addresses.
+	hosts         []netip.Prefix
+	announcements []olsr.Announcement
+	networks      prefix.Set
+}
+
+// view leaves out, in a cluster that the node serves, what its peers there have
+// brought from above.
+func (s *side) view(serving bool) view {
+	v := view{announcements: s.in.Announcements(func(gateway netip.Addr) (olsr.Path, bool) {
+		if _, peer := s.peers[gateway]; peer && serving {
+			return olsr.Path{}, false
+		}
+		return s.in.Path(gateway)
+	})}
+	for a := range s.in.Paths {
+		if p := olsr.HostPrefix(a); s.in.Node().Accepts(p) {
+			v.hosts = append(v.hosts, p)
+		}
+	}
+	networks := make([]netip.Prefix, len(v.announcements))
+	for i, n := range v.announcements {
+		networks[i] = n.Prefix
+	}
+	v.networks = prefix.NewSet(networks)
+	return v
+}
+
+// fill makes the node's table: the cluster first, then the backbone (paper
+// Figure 4). From the same facts it sets each side's HNAs.
+func (b *backbone) fill(t *olsr.Table) {
+	views := make([]view, len(b.sides))
+	for i, s := range b.sides[:b.top+1] {
+		views[i] = s.view(i < b.top)
+		t.AddHosts(s.in)
+	}
+	var subnets []netip.Prefix
+	for i, s := range b.sides[:b.top+1] {
+		for _, n := range views[i].announcements {
+			t.Add(n.Prefix, n.Path)
+		}
+		if i < b.top && s.subnet.IsValid() {
+			t.Refuse(s.subnet)
+			subnets = append(subnets, s.subnet)
+		}
+	}
+	for i, s := range b.sides {
+		s.announced = nil
+		if i <= b.top {
+			s.announced = b.reduce(b.offer(i, views, prefix.NewSet(subnets)), views[i].networks).Prefixes()
+		}
+		if i < b.top {
+			s.in.SetNetworkTTL(downwardTTL)
+		} else {
+			s.in.SetNetworkTTL(olsr.FloodTTL)
+		}
+		s.in.SetNetworks(s.announced)
+	}
+}
+
+// offer gathers what the node can do for one side: its subnets, and all that it
+// reaches on the other sides. A subnet stands for the nodes in it, so of the
+// clusters' nodes only visitors are named.
+func (b *backbone) offer(to int, views []view, subnets prefix.Set) prefix.Set {
+	rivals := views[to].networks
+	offer := slices.Concat(subnets.Prefixes(), b.node.Config().Announce)
+	add := func(prefixes []netip.Prefix, covers prefix.Set) {
+		for _, p := range prefixes {
+			if !prefix.Implied(p, covers, rivals) {
+				offer = append(offer, p)
+			}
+		}
+	}
+	for from, v := range views {
+		if from == to {
+			continue
+		}
+		add(b.sides[from].addresses, subnets)
+		if from == b.top {
+			add(v.hosts, v.networks)
+			offer = append(offer, v.networks.Prefixes()...)
+		} else {
+			add(v.hosts, subnets)
+			add(v.networks.Prefixes(), subnets)
+		}
+	}
+	if to == b.top {
+		return prefix.NewSet(offer)
+	}
+	// What the cluster has itself, the node would only send back into it.
+	local := prefix.NewSet(views[to].hosts, b.sides[to].addresses, rivals.Prefixes())
+	return prefix.NewSet(slices.DeleteFunc(offer, local.Has))
+}
+
+func (b *backbone) reduce(offer, rivals prefix.Set) prefix.Set {
+	if b.config.RedundancyCheck {
+		offer = prefix.DropRedundant(offer, rivals)
+	}
+	if b.config.Compacting {
+		offer = prefix.Compact(offer, rivals)
+	}
+	return offer
+}
