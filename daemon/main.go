@@ -146,14 +146,15 @@ func runDaemon(c Config, path string) error {
 }
 
 // tuneRuntime fits the Go runtime to one small event loop, unless the
-// environment says otherwise. A second processor would only spin, and at the
-// default GOGC the heap grows to 4 MiB before its first collection.
+// environment says otherwise. A second processor would only spin. The collector's
+// own tables take 0.5 MiB, so this GOGC lets the heap of a network of some
+// hundred nodes do without it, yet starts it well before the default's 4 MiB.
 func tuneRuntime() {
 	if os.Getenv("GOMAXPROCS") == "" {
 		runtime.GOMAXPROCS(1)
 	}
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(25)
+		debug.SetGCPercent(60)
 	}
 }
 
