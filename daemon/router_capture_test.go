@@ -40,18 +40,21 @@ func corpusCapture(t *testing.T, name string) string {
 }
 
 // The captures were taken at the first of four olsrd routers in a line. The
-// Router stands in for it.
+// Router stands in for it, and its routes are given with their costs.
 func TestARouterLearnsItsRoutesFromOlsrd(t *testing.T) {
-	const overIPv4 = "10.0.1.2/32:1 10.0.2.1/32:1 10.0.2.2/32:2 10.0.3.1/32:2 10.0.3.2/32:3 192.0.2.0/24:3"
 	for name, c := range map[string]struct {
 		metric             daemon.Metric
 		address, neighbour string
 		routes             string
 	}{
-		"olsrd-rfc-ipv4.pcap": {daemon.Hops, "10.0.1.1", "10.0.1.2", overIPv4},
-		"olsrd-etx-ipv4.pcap": {daemon.ETX, "10.0.1.1", "10.0.1.2", overIPv4},
+		"olsrd-rfc-ipv4.pcap": {daemon.Hops, "10.0.1.1", "10.0.1.2",
+			"10.0.1.2/32:1 10.0.2.1/32:1 10.0.2.2/32:2 10.0.3.1/32:2 10.0.3.2/32:3 192.0.2.0/24:3"},
+		// The last LQ_TCs give the second link 255 and 216, the third 188 and 141.
+		"olsrd-etx-ipv4.pcap": {daemon.ETX, "10.0.1.1", "10.0.1.2",
+			"10.0.1.2/32:1 10.0.2.1/32:1 10.0.2.2/32:2.18 10.0.3.1/32:2.18 10.0.3.2/32:4.63 192.0.2.0/24:4.63"},
+		// Here they give the second link 218 and 216.
 		"olsrd-etx-ipv6.pcap": {daemon.ETX, "fd00:1::1", "fd00:1::2",
-			"2001:db8::/32:3 fd00:1::2/128:1 fd00:2::1/128:1 fd00:2::2/128:2 fd00:3::1/128:2 fd00:3::2/128:3"},
+			"2001:db8::/48:3.38 fd00:1::2/128:1 fd00:2::1/128:1 fd00:2::2/128:2.38 fd00:3::1/128:2.38 fd00:3::2/128:3.38"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			config := daemon.Config{Options: daemon.DefaultOptions(), Interfaces: []daemon.Interface{{Address: netip.MustParseAddr(c.address)}}}
@@ -61,9 +64,9 @@ func TestARouterLearnsItsRoutesFromOlsrd(t *testing.T) {
 			status := router.Status(replay(t, corpusCapture(t, name), router))
 			var routes []string
 			for _, r := range status.Routes {
-				routes = append(routes, fmt.Sprint(r.Prefix, ":", r.Hops))
-				if r.NextHop.String() != c.neighbour || r.Cost != float64(r.Hops) {
-					t.Errorf("%v is reached through %v at a cost of %v", r.Prefix, r.NextHop, r.Cost)
+				routes = append(routes, fmt.Sprintf("%v:%.3g", r.Prefix, r.Cost))
+				if r.NextHop.String() != c.neighbour {
+					t.Errorf("%v is reached through %v", r.Prefix, r.NextHop)
 				}
 			}
 			if got := strings.Join(routes, " "); got != c.routes || status.Counters.Malformed > 0 || len(status.Warnings) > 0 {

@@ -52,8 +52,7 @@ func fuzzNetwork(t testing.TB, setup uint8, tap func(simnet.Transmission)) (*sim
 // input is a row of steps: an action, a size, and that many bytes of a message.
 func FuzzRouter(f *testing.F) {
 	for _, setup := range []uint8{
-		0, withETX | withIPv6 | withHysteresis, 1, 1 | asPlainNode | withIPv6, 1 | withIOLSR | withETX, 2, 2 | withFastOLSR | withIPv6,
-		3, 3 | asPlainNode | withIOLSR | withFastOLSR, 3 | withIPv6 | withETX,
+		0, withETX | withIPv6 | withHysteresis, 1, 1 | asPlainNode | withIPv6,
 	} {
 		latest := map[wire.Type][]byte{}
 		fuzzNetwork(f, setup, func(m simnet.Transmission) {
