@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"bytes"
 	"slices"
 	"strings"
 )
@@ -22,9 +23,9 @@ func readTable(b *builder) {
 		b.omitNamed("text above the header", title)
 	}
 	t := &tableReader{builder: b, header: h}
-	row := t.position
+	row, mostRows := t.position, maxWaypoints
 	if t.ofLinks() {
-		row = t.edge
+		row, mostRows = t.edge, maxLinks
 		for _, r := range []role{nodeColumn, xColumn, yColumn, latitudeColumn, longitudeColumn} {
 			t.column[r] = -1
 		}
@@ -33,6 +34,10 @@ func readTable(b *builder) {
 		}
 	} else {
 		t.choosePositionColumns()
+	}
+
+	if !b.within(bytes.Count(b.data[t.body:], []byte{'\n'}), mostRows, "rows") {
+		return
 	}
 
 	// Cells are pieces of one string, and cost nothing.
@@ -71,6 +76,7 @@ func readTable(b *builder) {
 	}
 	b.uniteContacts()
 	b.startClock()
+	b.lengthenSightings()
 }
 
 // assumeHeader takes a table without one for an edge list, unless its first row stands out from the second.

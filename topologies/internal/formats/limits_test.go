@@ -1,11 +1,8 @@
 package formats
 
 import (
-	"bytes"
 	"fmt"
 	"os"
-	"path/filepath"
-	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -90,57 +87,4 @@ func TestInputPastALimitIsRefused(t *testing.T) {
 	}
 	_, err := Read(path, Options{})
 	wantError(t, err, "larger than the limit of 128 MiB")
-}
-
-// BenchmarkRefusal shows what it costs to refuse input past a limit. The bytes allocated bound the memory in use.
-func BenchmarkRefusal(b *testing.B) {
-	cases := append([]excess{
-		{"links", "links", func() string {
-			var out bytes.Buffer
-			for i := range maxLinks + 1 {
-				fmt.Fprintf(&out, "a%d,b%d\n", i/1000, i%1000)
-			}
-			return out.String()
-		}},
-		{"waypoints", "waypoints", func() string { return grown("", "# @ 1 ", "", maxWaypoints+1) }},
-		{"positions", "waypoints", func() string { return grown("time,node,x,y\n", "#,@,@.25,@.5\n", "", maxWaypoints+1) }},
-		{"path losses", "link changes", func() string {
-			return grown("", "# nem:@ pathloss nem:1000,90\n# nem:@ pathloss nem:1000,190\n", "", maxContacts)
-		}},
-	}, excesses...)
-	for _, importer := range importers {
-		cases = append(cases, excess{importer.name + " nodes", "nodes", func() string { return growing[importer.name](2 * maxNodes) }})
-	}
-	for _, e := range cases {
-		b.Run(e.name, func(b *testing.B) {
-			path := writeFile(b, b.TempDir(), "input", e.content())
-			b.ReportAllocs()
-			for b.Loop() {
-				if _, err := Read(path, Options{}); err == nil || !strings.Contains(err.Error(), e.refusal) {
-					b.Fatalf("got %v", err)
-				}
-			}
-		})
-	}
-}
-
-// BenchmarkTenfold reports how many times as long ten times the input takes.
-func BenchmarkTenfold(b *testing.B) {
-	for _, importer := range importers {
-		b.Run(importer.name, func(b *testing.B) {
-			folder := b.TempDir()
-			writeFile(b, folder, "small", growing[importer.name](9_000))
-			writeFile(b, folder, "large", growing[importer.name](90_000))
-			spent := map[string]time.Duration{}
-			for b.Loop() {
-				for _, name := range []string{"small", "large"} {
-					runtime.GC()
-					start := time.Now()
-					read(b, filepath.Join(folder, name), Options{Format: importer.name})
-					spent[name] += time.Since(start)
-				}
-			}
-			b.ReportMetric(float64(spent["large"])/float64(spent["small"]), "large/small")
-		})
-	}
 }

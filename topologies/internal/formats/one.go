@@ -33,5 +33,6 @@ func readONE(b *builder) {
 		b.sortNodes()
 		b.uniteContacts()
 		b.startClock()
+		b.lengthenSightings()
 	}
 }

@@ -78,7 +78,7 @@ café - mill 2ms±0s 0 bit/s
 10
 0s up 1 - 2
 10s up 2 - 10
-25s up 1 - 10
+24.999s up 1 - 10
 25s down 1 - 10
 40s down 2 - 10
 `,
@@ -189,6 +189,7 @@ func TestDialects(t *testing.T) {
 		{"BonnMotion at rest", "0.0 1.5 2.5\n0.0 3.5 4.5\n", "bonnmotion, by range|0 0s(1.5,2.5)|1 0s(3.5,4.5)"},
 		{"ns-2 with a node placed late", "$ns_ at 5 \"$node_(3) set X_ 7\"; # car\n$ns_ at 5 \"$node_(3) set Y_ 8\"\n", "ns2, by range|3 0s(7,8)"},
 		{"ONE with a repeated up", "1 CONN a b up\n2 CONN b a up\n3 CONN a b down\n", "one|a|b|1s up a - b|3s down a - b"},
+		{"ONE with a sighting at the start", "0 CONN a b up\n0 CONN a b down\n", "one|a|b|0s up a - b|1ms down a - b"},
 		{"ONE in Unix time", "1700000000 CONN a b up\n1700000009 CONN a b down\n", "one|a|b|0s up a - b|9s down a - b"},
 		{"ONE with decimal commas", "1,5;conn;a;b;UP\n", "one|a|b|1.5s up a - b"},
 		{"EEL out of order", "9 nem:1 pathloss nem:2,80\n-Inf nem:1 pathloss nem:2,80\n5 nem:1 pathloss nem:2,200\n",

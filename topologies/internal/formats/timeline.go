@@ -9,6 +9,8 @@ import (
 const (
 	// A trace that starts later than calendarTime counts from 1970, not from its own start.
 	calendarTime = 100_000_000 * time.Second
+	// sighting is the length of a contact that a trace records as a single moment.
+	sighting = time.Millisecond
 	// lateStart is a wait before the first link that deserves a note.
 	lateStart = time.Minute
 )
@@ -69,6 +71,33 @@ func (b *builder) uniteContacts() {
 		}
 	}
 	b.Contacts = united
+}
+
+// lengthenSightings makes a contact of no length begin a little earlier, or at the very start end a little later,
+// since a link of no length is none at all. The contacts must be united, so that a pair's ups and downs take turns.
+func (b *builder) lengthenSightings() {
+	byPair := map[pair][]*Contact{}
+	for i, contact := range b.Contacts {
+		byPair[contact.pair()] = append(byPair[contact.pair()], &b.Contacts[i])
+	}
+	for _, turns := range byPair {
+		for i := 0; i+1 < len(turns); i += 2 {
+			up, down := turns[i], turns[i+1]
+			earliest, latest := time.Duration(0), maxTime
+			if i > 0 {
+				earliest = turns[i-1].At
+			}
+			if i+2 < len(turns) {
+				latest = turns[i+2].At
+			}
+			if up.At == down.At {
+				up.At = max(down.At-sighting, earliest)
+				down.At = min(up.At+sighting, latest)
+				b.count("given a millisecond: contacts of no length")
+			}
+		}
+	}
+	b.sortContacts()
 }
 
 // startClock moves a trace with calendar times to zero, and points out any other that starts late.

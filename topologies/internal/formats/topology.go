@@ -14,7 +14,6 @@ type Topology struct {
 	// Links exist from time zero. A pair appears once, and no node is linked to itself.
 	Links []Link
 	// Contacts change links later, in time order. Each one states the pair's whole state.
-	// A contact of no length is an up and a down at one time.
 	Contacts []Contact
 	// Ranged says that the source gives positions and no links, so that links follow from the radio's range.
 	// Where it is false, positions are only for show.

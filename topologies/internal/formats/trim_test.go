@@ -9,7 +9,7 @@ import (
 
 func TestTrimCutsAndCompresses(t *testing.T) {
 	for name, want := range map[string]string{
-		"village.one":        "one\n1\n2\n10\n1 - 2\n2 - 10\n6.5s up 1 - 10\n6.5s down 1 - 10\n",
+		"village.one":        "one\n1\n2\n10\n1 - 2\n2 - 10\n6.4995s up 1 - 10\n6.5s down 1 - 10\n",
 		"village.bonnmotion": "bonnmotion, by range\n0 0s(100,10.1) 4s(100,50.5)\n1 0s(51,30) 1.5s(60,30)\n",
 		"village.core-xml": "core-xml\n1 0s(0,0)\n2 0s(70,0) 7s(210,0)\n3 0s(0,900)\n" +
 			"1 - 3 loss 0.1/0.1 1.5ms±0s 1000000 bit/s\n1 - 2 5ms±0s 0 bit/s\n1.5s down 1 - 2\n",
