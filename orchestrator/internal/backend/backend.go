@@ -1,0 +1,49 @@
+// Package backend holds what every back end is given and what it may answer.
+// The back ends themselves are netns, docker and virtual.
+package backend
+
+import (
+	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/topologies"
+)
+
+// The back ends' names.
+const (
+	Netns   = "netns"
+	Docker  = "docker"
+	Virtual = "virtual"
+)
+
+// The choices of medium.
+const (
+	Auto  = "auto"
+	Netem = "netem"
+	Air   = "air"
+)
+
+// Job is one run, for a back end to carry out.
+type Job struct {
+	Plan *topologies.Plan
+	// Medium is Auto, Netem or Air.
+	Medium string
+	// Dir is the result folder, as an absolute path. It holds the saved scenario.
+	// A virtual run with no Dir writes nothing.
+	Dir string
+	// Pcap and Timeline ask for a capture, and for what the report's map and charts need.
+	Pcap, Timeline bool
+	// Progress and Warn are never nil.
+	Progress func(measure.Progress)
+	Warn     func(string)
+}
+
+// HostError says that this host cannot run a job, and what would let it.
+type HostError struct {
+	Cause, Fix string
+}
+
+func (e *HostError) Error() string {
+	if e.Fix == "" {
+		return e.Cause
+	}
+	return e.Cause + "\nfix: " + e.Fix
+}

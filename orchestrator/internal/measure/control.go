@@ -1,0 +1,86 @@
+package measure
+
+import (
+	"time"
+
+	"github.com/meshbed/meshbed/daemon/wire"
+	"github.com/meshbed/meshbed/impairments"
+)
+
+// controlCounts is routing traffic, as seen on the wire.
+type controlCounts struct {
+	Control
+	byType [256]Messages
+}
+
+// ControlSent counts a routing packet that a port has put on the air. olsr is
+// its UDP payload, or nil for another protocol's, which counts as one message.
+func (r *Recorder) ControlSent(now time.Duration, _ impairments.Port, ipBytes int, olsr []byte) {
+	r.counting.Lock()
+	defer r.counting.Unlock()
+	c, counted := &r.control, now >= r.plan.Warmup
+	if counted {
+		c.Packets++
+		c.Bytes += int64(ipBytes)
+	}
+	if olsr == nil {
+		if counted {
+			c.Messages++
+		}
+		if r.observer != nil {
+			r.observer.Control(now, "", ipBytes)
+		}
+		return
+	}
+	family := wire.IPv4
+	if r.plan.IPv6 {
+		family = wire.IPv6
+	}
+	packet, err := wire.Parse(family, olsr)
+	if err != nil {
+		return
+	}
+	for message, ok := packet.Next(); ok; message, ok = packet.Next() {
+		if counted {
+			c.Messages++
+			c.byType[message.Type()].add(message.Size())
+		}
+		if r.observer != nil {
+			r.observer.Control(now, message.Type().String(), message.Size())
+		}
+	}
+}
+
+// ControlReceived counts a routing packet that has reached one receiver.
+func (r *Recorder) ControlReceived(now time.Duration, ipBytes int) {
+	if now < r.plan.Warmup {
+		return
+	}
+	r.counting.Lock()
+	r.control.PacketsReceived++
+	r.control.BytesReceived += int64(ipBytes)
+	r.counting.Unlock()
+}
+
+func (m *Messages) add(size int) {
+	m.Messages++
+	m.Bytes += int64(size)
+}
+
+func namedTypes(counts *[256]Messages) map[string]Messages {
+	named := map[string]Messages{}
+	for kind, count := range counts {
+		if count.Messages > 0 {
+			named[wire.Type(kind).String()] = count
+		}
+	}
+	return named
+}
+
+func messageTypes() []string {
+	names := make([]string, 256)
+	for kind := range names {
+		names[kind] = wire.Type(kind).String()
+	}
+	return names
+}

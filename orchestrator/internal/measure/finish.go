@@ -1,0 +1,78 @@
+package measure
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/meshbed/meshbed/topologies"
+)
+
+// Ending is what only the back end knows of a run.
+type Ending struct {
+	Backend, Medium string
+	Host            Host
+	Interrupted     bool
+}
+
+// Finish returns the result of a run that ends now. Judge completes it, once
+// the host's figures are all in.
+func (r *Recorder) Finish(now time.Duration, ending Ending) *Result {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.sample(now)
+	result := r.snapshot(now)
+	result.Backend, result.Medium, result.Host = ending.Backend, ending.Medium, ending.Host
+	result.Problems = append(append([]string{}, r.doubts...), r.failures...)
+	result.Expectations = append([]Expectation{}, r.checked...)
+	switch {
+	case ending.Interrupted:
+		result.Verdict = Interrupted
+	case len(r.doubts) > 0:
+		result.Verdict = Invalid
+	case len(r.failures) > 0:
+		result.Verdict = Fail
+	default:
+		result.Verdict = Pass
+	}
+	return result
+}
+
+// Judge checks the plan's expectations on a finished result, and settles its verdict.
+func Judge(result *Result, plan *topologies.Plan) {
+	for _, expectation := range plan.Expectations {
+		result.Expectations = append(result.Expectations, check(result, expectation))
+	}
+	failed := slices.ContainsFunc(result.Expectations, func(e Expectation) bool { return !e.OK })
+	if failed && result.Verdict == Pass {
+		result.Verdict = Fail
+	}
+}
+
+// snapshot returns the figures as they stand at the latest sample.
+func (r *Recorder) snapshot(now time.Duration) *Result {
+	reach := r.network.Reach()
+	result := &Result{
+		Version:          FormatVersion,
+		Scenario:         r.plan.Name,
+		Seed:             r.plan.Seed,
+		Size:             Size{Nodes: len(r.plan.Nodes), Links: len(r.linked)},
+		MeasuredS:        *seconds(max(min(now, r.plan.Duration)-r.plan.Warmup, 0)),
+		Reachability:     ratio(reach.Arriving, reach.Joined),
+		ReachabilityMean: ratio(int64(r.history.area), int64(r.history.span)),
+		Loops:            reach.Looping,
+		Stretch:          ratio(r.network.PathLengths()),
+		ConvergenceS:     r.history.convergence,
+		Events:           slices.Clone(r.history.events),
+		Commands:         maps.Clone(r.commands),
+	}
+	r.describeNodes(result)
+
+	r.counting.Lock()
+	defer r.counting.Unlock()
+	r.describeFlows(now, result)
+	result.Drops = r.drops
+	result.Control = r.control.Control
+	result.Control.ByType = namedTypes(&r.control.byType)
+	return result
+}

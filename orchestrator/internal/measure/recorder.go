@@ -1,0 +1,184 @@
+// Package measure turns what a back end observes into a Result, and checks
+// expectations against it. Every back end reports to the same Recorder, so a
+// field of the result means the same everywhere. It reads no
+// clock: each call is told the time since the start of the run.
+package measure
+
+import (
+	"net/netip"
+	"sync"
+	"time"
+
+	"github.com/meshbed/meshbed/daemon"
+	"github.com/meshbed/meshbed/impairments"
+	"github.com/meshbed/meshbed/orchestrator/internal/forwarding"
+	"github.com/meshbed/meshbed/topologies"
+)
+
+// Recorder gathers the observations of one run. It is safe for concurrent use.
+type Recorder struct {
+	plan     *topologies.Plan
+	observer Observer
+
+	// The medium counts frames while routes are walked, and must not wait for
+	// a walk. So counters have a lock of their own, taken after mu. It
+	// guards the observer too.
+	counting sync.Mutex
+	control  controlCounts
+	flows    []flowCounts
+	drops    Drops
+
+	mu       sync.Mutex
+	network  *forwarding.Network
+	static   *forwarding.Static
+	relinked bool
+	linked   map[[2]int32]struct{}
+	daemons  []daemonCounts
+	history  history
+	commands map[string]Command
+	checked  []Expectation
+	failures []string
+	doubts   []string
+}
+
+// New returns a Recorder for a run of the plan, with every node alive and no link up.
+func New(plan *topologies.Plan) *Recorder {
+	r := &Recorder{
+		plan:     plan,
+		flows:    make([]flowCounts, len(plan.Flows)),
+		network:  forwarding.New(plan),
+		linked:   map[[2]int32]struct{}{},
+		daemons:  make([]daemonCounts, len(plan.Nodes)),
+		history:  newHistory(plan),
+		commands: map[string]Command{},
+	}
+	r.static = forwarding.NewStatic(r.network)
+	for i := range r.daemons {
+		r.daemons[i].counted = plan.Warmup == 0
+	}
+	return r
+}
+
+// SetLink records the state of one direction of a link.
+func (r *Recorder) SetLink(now time.Duration, link impairments.Link) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.tell(func(o Observer) { o.Link(now, link) })
+	if !r.network.SetLink(link.From, link.To, link.Up) {
+		return
+	}
+	r.relinked = true
+	a, b := int32(r.plan.Ports[link.From].Node), int32(r.plan.Ports[link.To].Node)
+	r.linked[[2]int32{min(a, b), max(a, b)}] = struct{}{}
+}
+
+// SetAlive records that a node's daemon has started or ended. Give it the
+// daemon's last summary first. The node's routes stay until they are removed.
+func (r *Recorder) SetAlive(now time.Duration, node int, alive bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.network.Alive(node) == alive {
+		return
+	}
+	r.network.SetAlive(node, alive)
+	r.daemons[node].restart(now >= r.plan.Warmup)
+	if alive {
+		r.static.Forget(node)
+	}
+	r.relinked = true
+	r.setHeads(now, node, nil)
+	r.tell(func(o Observer) { o.Alive(now, node, alive) })
+}
+
+// SetRoute records a change to a node's forwarding table. The route's
+// Interface counts the node's ports, and its NextHop is an address of the plan.
+func (r *Recorder) SetRoute(now time.Duration, node int, change daemon.RouteChange) {
+	r.SetRoutes(now, node, []daemon.RouteChange{change})
+}
+
+// SetRoutes is SetRoute for several changes.
+func (r *Recorder) SetRoutes(now time.Duration, node int, changes []daemon.RouteChange) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, change := range changes {
+		r.network.SetRoute(node, change)
+		r.tell(func(o Observer) { o.Route(now, node, change) })
+	}
+}
+
+// ReplaceRoutes records the whole of a node's forwarding table.
+func (r *Recorder) ReplaceRoutes(now time.Duration, node int, routes []daemon.Route) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	apply := func(change daemon.RouteChange) {
+		if r.network.SetRoute(node, change) {
+			r.tell(func(o Observer) { o.Route(now, node, change) })
+		}
+	}
+	kept := make(map[netip.Prefix]bool, len(routes))
+	for _, route := range routes {
+		kept[route.Prefix.Masked()] = true
+		apply(daemon.RouteChange{Route: route})
+	}
+	for _, route := range r.network.Routes(node) {
+		if !kept[route.Prefix] {
+			apply(daemon.RouteChange{Route: route, Removed: true})
+		}
+	}
+}
+
+// Routes returns a node's forwarding table as recorded, without hop counts.
+func (r *Recorder) Routes(node int) []daemon.Route {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.network.Routes(node)
+}
+
+// NodeRoute is a change to one node's table.
+type NodeRoute = forwarding.NodeRoute
+
+// StaticRoutes returns the changes that put the nodes with `protocol: static`
+// on shortest paths over today's links. The caller applies them and reports
+// them back like any other route. It costs nothing while no link has changed.
+func (r *Recorder) StaticRoutes() []NodeRoute {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if !r.relinked {
+		return nil
+	}
+	r.relinked = false
+	return r.static.Update()
+}
+
+// Forward says what a node does with a packet for an address: it keeps it, or
+// sends it from one port to another. With neither, it has no route.
+func (r *Recorder) Forward(node int, address netip.Addr) (from, to impairments.Port, keeps, sends bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.network.Delivers(node, address) {
+		return 0, 0, true, false
+	}
+	from, to, sends = r.network.NextHop(node, address)
+	return from, to, false, sends
+}
+
+// Command records the outcome of a run event. The back end fails the run if that is called for.
+func (r *Recorder) Command(name string, exitCode int, output string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.commands[name] = Command{ExitCode: exitCode, Output: output}
+}
+
+// Fail makes the verdict fail, for the reason given.
+func (r *Recorder) Fail(reason string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.failures = append(r.failures, reason)
+}
+
+// Invalidate makes the verdict invalid, for the reason given.
+func (r *Recorder) Invalidate(reason string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.doubts = append(r.doubts, reason)
+}
