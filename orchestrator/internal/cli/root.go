@@ -1,0 +1,96 @@
+// Package cli is meshbed's command line: a file for each command. It parses
+// flags, prints and picks the exit code, and leaves all the work to others.
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/meshbed/meshbed/orchestrator/internal/runner"
+	"github.com/meshbed/meshbed/topologies"
+)
+
+// exit ends a command that has said all there is to say with an exit code.
+type exit int
+
+func (e exit) Error() string { return fmt.Sprintf("exit status %d", int(e)) }
+
+// exitWith returns the error that makes meshbed exit with a code.
+func exitWith(code int) error {
+	if code == 0 {
+		return nil
+	}
+	return exit(code)
+}
+
+// Main runs meshbed and returns its exit code.
+func Main(version string, args []string) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	// A second Ctrl-C ends the program at once.
+	context.AfterFunc(ctx, stop)
+
+	// Cobra's own errors, about commands, flags and arguments, come before this hook.
+	understood := false
+	root := rootCommand(cmp.Or(version, moduleVersion()))
+	root.PersistentPreRun = func(*cobra.Command, []string) { understood = true }
+	root.SetArgs(args)
+	command, err := root.ExecuteContextC(ctx)
+
+	if code, quiet := errors.AsType[exit](err); quiet || err == nil {
+		return int(code)
+	}
+	if !understood {
+		fmt.Fprintf(os.Stderr, "meshbed: %v\nSee '%s --help'.\n", err, command.CommandPath())
+		return runner.ExitInput
+	}
+	if errors.As(err, new(*topologies.Error)) {
+		fmt.Fprintln(os.Stderr, err)
+	} else {
+		fmt.Fprintln(os.Stderr, "meshbed:", err)
+	}
+	return runner.ErrorCode(err)
+}
+
+func rootCommand(version string) *cobra.Command {
+	root := &cobra.Command{
+		Use:   "meshbed",
+		Short: "An emulation testbed for mobile ad hoc networks with mixed radios",
+		Long: `meshbed builds a network of namespaces or containers whose links behave like
+radios, starts a real routing daemon in every node, sends real traffic, and says
+whether the scenario's expectations held.
+
+SOURCE is a scenario file, a topology or trace file, a result folder, a built-in
+name or a generator; 'meshbed list' shows the last two.
+
+Exit codes: 0 pass, 1 fail, 2 bad input, 3 this host cannot run it,
+4 the host could not keep time, 130 interrupted.`,
+		Example: `  meshbed run rescue
+  meshbed run grid:10x10 --backend virtual --set routing.protocol=olsr`,
+		Version:       version,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	cobra.EnableCommandSorting = false
+	root.AddCommand(
+		runCommand(),
+		inspectCommand(),
+		listCommand(),
+	)
+	return root
+}
+
+func moduleVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}

@@ -1,0 +1,59 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/meshbed/meshbed/orchestrator/internal/runner"
+	"github.com/meshbed/meshbed/orchestrator/internal/summary"
+)
+
+type runFlags struct {
+	source  sourceFlags
+	options runner.Options
+	format  outputFormat
+}
+
+func runCommand() *cobra.Command {
+	var flags runFlags
+	command := &cobra.Command{
+		Use:   "run SOURCE",
+		Short: "Run a scenario, print a summary and write the result folder",
+		Example: `  meshbed run rescue
+  meshbed run scenario.yaml --seed 7 --set radios.handheld.loss=5%
+  meshbed run network.json --backend virtual --format json`,
+		RunE: func(command *cobra.Command, args []string) error { return flags.run(command, args[0]) },
+	}
+	takesSource(command)
+	flags.source.register(command)
+	registerHostFlags(command, &flags.options)
+	flags.format.register(command)
+	command.Flags().BoolVar(&flags.options.Pcap, "pcap", false, "write a capture of every radio to the result folder")
+	return command
+}
+
+func (f *runFlags) run(command *cobra.Command, source string) error {
+	scenario, err := f.source.load(source)
+	if err != nil {
+		return err
+	}
+	trial, err := runner.Prepare(scenario, f.options)
+	if err != nil {
+		return err
+	}
+	for _, note := range trial.Plan.Notes {
+		command.PrintErrln("note:", summary.Plain(note))
+	}
+	result, err := trial.Run(command.Context())
+	if err != nil {
+		return err
+	}
+	if f.format.isJSON() {
+		err = result.Encode(command.OutOrStdout())
+	} else {
+		err = summary.Write(command.OutOrStdout(), result)
+	}
+	if err != nil {
+		return err
+	}
+	return exitWith(runner.VerdictCode(result.Verdict))
+}

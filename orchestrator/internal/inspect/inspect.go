@@ -1,0 +1,136 @@
+// Package inspect describes a plan at one moment, without running it.
+package inspect
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/meshbed/meshbed/impairments"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/topologies"
+)
+
+// View is what `meshbed inspect` shows.
+type View struct {
+	Scenario string `json:"scenario"`
+	// Format is that of an imported topology.
+	Format    string          `json:"format,omitempty"`
+	Seed      uint64          `json:"seed"`
+	DurationS float64         `json:"duration_s"`
+	WarmupS   float64         `json:"warmup_s"`
+	AtS       float64         `json:"at_s"`
+	Size      measure.Size    `json:"size"`
+	Nodes     map[string]Node `json:"nodes"`
+	Links     []Link          `json:"links"`
+	Notes     []string        `json:"notes"`
+	Warnings  []string        `json:"warnings"`
+
+	plan *topologies.Plan
+}
+
+// Node is one node.
+type Node struct {
+	Hostname string `json:"hostname"`
+	// Position is x and y in metres, or nil.
+	Position  []float64         `json:"position"`
+	Addresses map[string]string `json:"addresses"`
+	Protocol  string            `json:"protocol"`
+}
+
+// Link joins two nodes on one radio. Its own fields describe the direction
+// from the first to the second, which is up.
+type Link struct {
+	Between [2]string `json:"between"`
+	Radio   string    `json:"radio"`
+	Direction
+	// Reverse is there where it differs. With a loss of 1 it is down.
+	Reverse *Direction `json:"reverse,omitempty"`
+}
+
+// Direction is one direction of a link.
+type Direction struct {
+	DelayMs  float64 `json:"delay_ms"`
+	JitterMs float64 `json:"jitter_ms"`
+	Loss     float64 `json:"loss"`
+	// RateBps is a limit of the link's own, beside its radio's.
+	RateBps int64 `json:"rate_bps,omitempty"`
+}
+
+type ends [2]impairments.Port
+
+// At describes a plan at a time.
+func At(plan *topologies.Plan, at time.Duration) *View {
+	view := &View{
+		Scenario: plan.Name, Format: plan.Format, Seed: plan.Seed,
+		DurationS: plan.Duration.Seconds(), WarmupS: plan.Warmup.Seconds(), AtS: at.Seconds(),
+		Nodes: make(map[string]Node, len(plan.Nodes)), Links: []Link{},
+		Notes: append([]string{}, plan.Notes...), Warnings: append([]string{}, plan.Warnings...),
+		plan: plan,
+	}
+	if at > plan.Duration {
+		view.Warnings = append(view.Warnings, fmt.Sprintf("%v is past the end of the run, at %v; --duration makes it longer", at, plan.Duration))
+	}
+	for i, node := range plan.Nodes {
+		view.Nodes[node.Name] = describeNode(plan, i, at)
+	}
+
+	up, ever := map[ends]Direction{}, map[[2]int]struct{}{}
+	for change := range plan.Changes() {
+		link := change.Link
+		if link.Up {
+			a, b := plan.Ports[link.From].Node, plan.Ports[link.To].Node
+			ever[[2]int{min(a, b), max(a, b)}] = struct{}{}
+		}
+		switch {
+		case change.At > at:
+		case link.Up:
+			up[ends{link.From, link.To}] = Direction{measure.Milliseconds(link.Delay), measure.Milliseconds(link.Jitter), link.Loss, int64(link.Rate)}
+		default:
+			delete(up, ends{link.From, link.To})
+		}
+	}
+	view.Size = measure.Size{Nodes: len(plan.Nodes), Links: len(ever)}
+	view.addLinks(up)
+	return view
+}
+
+func describeNode(plan *topologies.Plan, index int, at time.Duration) Node {
+	planned := plan.Nodes[index]
+	node := Node{Hostname: planned.Hostname, Addresses: map[string]string{}, Protocol: planned.Routing.Kind.String()}
+	if planned.Routing.Kind == topologies.Holsrd {
+		node.Protocol = planned.Routing.Config.Get("protocol")
+	}
+	if point, placed := plan.Position(index, at); placed {
+		node.Position = []float64{float64(point.X), float64(point.Y)}
+	}
+	for _, port := range planned.Ports {
+		node.Addresses[plan.Radios[plan.Ports[port].Radio].Name] = plan.Ports[port].Address.String()
+	}
+	return node
+}
+
+func (v *View) addLinks(up map[ends]Direction) {
+	byPorts := func(a, b ends) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1])) }
+	for _, e := range slices.SortedFunc(maps.Keys(up), byPorts) {
+		reverse, twoWay := up[ends{e[1], e[0]}]
+		if twoWay && e[0] > e[1] {
+			continue
+		}
+		from, to := v.plan.Ports[e[0]], v.plan.Ports[e[1]]
+		link := Link{
+			Between:   [2]string{v.plan.Nodes[from.Node].Name, v.plan.Nodes[to.Node].Name},
+			Radio:     v.plan.Radios[from.Radio].Name,
+			Direction: up[e],
+		}
+		if !twoWay {
+			reverse.Loss = 1
+		}
+		if reverse != link.Direction {
+			link.Reverse = &reverse
+		}
+		v.Links = append(v.Links, link)
+	}
+}

@@ -1,0 +1,163 @@
+package runner
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/topologies"
+)
+
+// DefaultParent holds the result folders that the user did not name.
+const DefaultParent = "runs"
+
+// Folder is a result folder. It knows what in it is ours.
+type Folder struct {
+	Path string
+	// made lists the folders that were created for it, outermost first.
+	made []string
+	// found lists what it held before.
+	found []string
+}
+
+// NewFolder claims the folder out or, if that is empty, a new one under runs/
+// that is named after name and the time. It refuses a folder that has any of
+// the entries given. It creates the first of them as a folder, so that of two
+// runs at once only one gets the claim.
+func NewFolder(out, name string, entries ...string) (*Folder, error) {
+	f := &Folder{Path: out}
+	var err error
+	if out == "" {
+		err = f.makeNew(name)
+	} else {
+		err = f.makeAll(out)
+	}
+	if err == nil {
+		err = f.claim(entries)
+	}
+	if errors.As(err, new(*fs.PathError)) {
+		return nil, &backend.HostError{Cause: "cannot make the result folder: " + err.Error(), Fix: "name a folder that you may write to with --out"}
+	}
+	return f, err
+}
+
+func (f *Folder) claim(entries []string) error {
+	listed, err := os.ReadDir(f.Path)
+	if err != nil {
+		return err
+	}
+	taken := func(entry string) error {
+		return topologies.Place{File: "--out"}.Errorf("%s already has %s, and earlier results are never overwritten; name another folder", f.Path, entry)
+	}
+	for _, entry := range listed {
+		f.found = append(f.found, entry.Name())
+	}
+	for _, entry := range slices.Backward(entries) {
+		if slices.Contains(f.found, entry) {
+			return taken(entry)
+		}
+	}
+	if err := os.Mkdir(filepath.Join(f.Path, entries[0]), 0o777); !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	return taken(entries[0])
+}
+
+var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9_]+`)
+
+func (f *Folder) makeNew(name string) error {
+	if err := f.makeAll(DefaultParent); err != nil {
+		return err
+	}
+	name = strings.Trim(unsafeInName.ReplaceAllString(name, "-"), "-")
+	stem := filepath.Join(DefaultParent, cmp.Or(name[:min(len(name), 60)], "run")+time.Now().Format("-20060102-150405"))
+	f.Path = stem
+	for n := 2; ; n++ {
+		err := os.Mkdir(f.Path, 0o777)
+		if err == nil {
+			f.made = append(f.made, f.Path)
+		}
+		if !errors.Is(err, fs.ErrExist) {
+			return err
+		}
+		f.Path = fmt.Sprintf("%s-%d", stem, n)
+	}
+}
+
+func (f *Folder) makeAll(path string) error {
+	path = filepath.Clean(path)
+	if info, err := os.Stat(path); err == nil && !info.IsDir() {
+		return topologies.Place{File: "--out"}.Errorf("%s is a file; name a folder", path)
+	} else if err == nil || filepath.Dir(path) == path {
+		return err
+	}
+	if err := f.makeAll(filepath.Dir(path)); err != nil {
+		return err
+	}
+	err := os.Mkdir(path, 0o777)
+	if err == nil {
+		f.made = append(f.made, path)
+	} else if errors.Is(err, fs.ErrExist) {
+		return nil
+	}
+	return err
+}
+
+// added returns the paths of the entries that the folder did not have before.
+func (f *Folder) added() (paths []string) {
+	listed, _ := os.ReadDir(f.Path)
+	for _, entry := range listed {
+		if !slices.Contains(f.found, entry.Name()) {
+			paths = append(paths, filepath.Join(f.Path, entry.Name()))
+		}
+	}
+	return paths
+}
+
+// Discard removes, as far as it can, what was made for a run that never began.
+func (f *Folder) Discard() {
+	if len(f.found) > 0 {
+		// Others may be writing to a folder that was in use, so only the claim's own entries go.
+		_ = os.RemoveAll(filepath.Join(f.Path, "nodes"))
+		_ = os.Remove(filepath.Join(f.Path, "scenario.yaml"))
+		return
+	}
+	for _, path := range f.added() {
+		_ = os.RemoveAll(path)
+	}
+	for _, path := range slices.Backward(f.made) {
+		_ = os.Remove(path)
+	}
+}
+
+// GiveToCaller hands what was written to the user who called sudo, if one did.
+func (f *Folder) GiveToCaller() {
+	for _, path := range f.made {
+		GiveToCaller(path)
+	}
+	for _, path := range f.added() {
+		_ = filepath.WalkDir(path, func(path string, _ fs.DirEntry, _ error) error {
+			GiveToCaller(path)
+			return nil
+		})
+	}
+}
+
+// GiveToCaller hands one file to the user who called sudo, if one did. A file
+// system that has no owners loses nothing by refusing.
+func GiveToCaller(path string) {
+	user, userErr := strconv.Atoi(os.Getenv("SUDO_UID"))
+	group, groupErr := strconv.Atoi(os.Getenv("SUDO_GID"))
+	if os.Geteuid() == 0 && userErr == nil && groupErr == nil {
+		_ = os.Lchown(path, user, group)
+	}
+}

@@ -1,0 +1,155 @@
+// Package runner takes one scenario to a verdict: it checks the plan, makes the
+// result folder, hands the job to a back end, judges what comes back and saves it.
+package runner
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/internal/virtual"
+	"github.com/meshbed/meshbed/topologies"
+)
+
+// Options say how and where to run. The zero value runs on netns, with the
+// medium chosen for the scenario, into a new folder under runs/.
+type Options struct {
+	// Backend is "netns", "docker" or "virtual".
+	Backend string
+	// Medium is "auto", "netem" or "air".
+	Medium string
+	// Out is the result folder. It must not hold an earlier result.
+	Out string
+	// Pcap adds a capture of every radio to the result folder.
+	Pcap bool
+	// Progress, if set, is called for each sample of the run, and must not block.
+	Progress func(measure.Progress)
+	// Warn, if set, is told what may spoil the run or surprise the user.
+	Warn func(string)
+}
+
+// A backEnd refuses the plans that it cannot honour, and runs the others.
+type backEnd struct {
+	check func(plan *topologies.Plan, medium string) error
+	run   func(context.Context, backend.Job) (*measure.Result, error)
+}
+
+var backEnds = map[string]backEnd{
+	backend.Virtual: {virtual.Check, virtual.Run},
+}
+
+// Trial is a scenario that has been checked for a back end, ready to run.
+type Trial struct {
+	Plan     *topologies.Plan
+	scenario *topologies.Scenario
+	options  Options
+}
+
+// Prepare plans a scenario and refuses all that can be refused without creating anything.
+func Prepare(scenario *topologies.Scenario, options Options) (*Trial, error) {
+	options.Backend, options.Medium = cmp.Or(options.Backend, backend.Netns), cmp.Or(options.Medium, backend.Auto)
+	if options.Progress == nil {
+		options.Progress = func(measure.Progress) {}
+	}
+	if options.Warn == nil {
+		options.Warn = func(string) {}
+	}
+	chosen, known := backEnds[options.Backend]
+	if !known {
+		return nil, topologies.Place{File: "--backend"}.Errorf("no back end %q; choose netns, docker or virtual", options.Backend)
+	}
+	if m := options.Medium; m != backend.Auto && m != backend.Netem && m != backend.Air {
+		return nil, topologies.Place{File: "--medium"}.Errorf("no medium %q; choose auto, netem or air", m)
+	}
+	plan, err := scenario.Plan()
+	if err != nil {
+		return nil, err
+	}
+	if err := measure.CheckExpectations(plan); err != nil {
+		return nil, err
+	}
+	if err := chosen.check(plan, options.Medium); err != nil {
+		return nil, err
+	}
+	return &Trial{Plan: plan, scenario: scenario, options: options}, nil
+}
+
+// Run carries the trial out and writes its result folder. When the context
+// ends first, the result holds what was measured and says interrupted.
+func (t *Trial) Run(ctx context.Context) (*measure.Result, error) {
+	folder, err := t.makeFolder()
+	if err != nil {
+		return nil, err
+	}
+	defer folder.GiveToCaller()
+	job, err := t.job(folder.Path)
+	if err != nil {
+		return nil, err
+	}
+	result, err := t.carryOut(ctx, job)
+	if err != nil {
+		if code := ErrorCode(err); code == ExitInput || errors.As(err, new(*backend.HostError)) {
+			folder.Discard()
+		}
+		return nil, err
+	}
+	result.Dir = folder.Path
+	return result, result.Save(folder.Path)
+}
+
+// Simulate runs a trial on the virtual back end and writes nothing.
+func (t *Trial) Simulate(ctx context.Context) (*measure.Result, error) {
+	return t.carryOut(ctx, backend.Job{Plan: t.Plan, Medium: t.options.Medium, Progress: t.options.Progress, Warn: t.options.Warn})
+}
+
+func (t *Trial) makeFolder() (*Folder, error) {
+	folder, err := NewFolder(t.options.Out, t.Plan.Name, "nodes", measure.ResultFile, "scenario.yaml", "report.html")
+	if err != nil {
+		return nil, err
+	}
+	if err := t.scenario.Save(folder.Path); err != nil {
+		folder.Discard()
+		return nil, fmt.Errorf("saving the scenario: %w", err)
+	}
+	return folder, nil
+}
+
+func (t *Trial) job(dir string) (backend.Job, error) {
+	dir, err := filepath.Abs(dir)
+	o := t.options
+	return backend.Job{Plan: t.Plan, Medium: o.Medium, Dir: dir, Pcap: o.Pcap, Timeline: true, Progress: o.Progress, Warn: o.Warn}, err
+}
+
+func (t *Trial) carryOut(ctx context.Context, job backend.Job) (*measure.Result, error) {
+	began := time.Now()
+	for _, warning := range t.Warnings() {
+		job.Warn(warning)
+	}
+	result, err := backEnds[t.options.Backend].run(ctx, job)
+	if err != nil {
+		return nil, err
+	}
+	result.Host.WallS = time.Since(began).Seconds()
+	measure.Judge(result, t.Plan)
+	return result, nil
+}
+
+// Warnings says what the user should know before the trial runs.
+func (t *Trial) Warnings() []string {
+	const longWait = 5 * time.Minute
+	warnings := t.Plan.Warnings[:len(t.Plan.Warnings):len(t.Plan.Warnings)]
+	if t.options.Backend == backend.Virtual || t.Plan.Duration < longWait {
+		return warnings
+	}
+	shorter := "--duration"
+	if t.Plan.Replay {
+		shorter = "--set topology.speedup=10, --set topology.from=TIME and topology.until=TIME, or --duration"
+	}
+	return append(warnings, fmt.Sprintf("this run takes %v of real time; shorten it with %s, or use --backend virtual",
+		t.Plan.Duration.Round(time.Second), shorter))
+}

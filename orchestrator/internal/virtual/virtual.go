@@ -1,0 +1,66 @@
+// Package virtual is the back end that runs a plan in virtual time: holsrd's
+// own Router in every node, exchanging encoded packets over the radio model of
+// the air medium, all on one event queue. It needs no privilege and no Linux.
+// A run uses one goroutine and reads the clock only to report its cost, so its
+// result depends on the plan alone.
+package virtual
+
+import (
+	"context"
+	"time"
+
+	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/topologies"
+)
+
+// Check refuses what virtual time cannot do.
+func Check(plan *topologies.Plan, medium string) error {
+	const fix = "use --backend netns"
+	if medium == backend.Netem {
+		return topologies.Place{File: "--medium netem"}.Errorf("netem is the kernel's, and virtual time has no kernel; leave the flag out or %s", fix)
+	}
+	for _, node := range plan.Nodes {
+		if kind := node.Routing.Kind; kind != topologies.Holsrd && kind != topologies.Static {
+			return node.Routing.Place.Errorf("protocol %v needs a real process, which cannot run in virtual time; %s", kind, fix)
+		}
+		if node.Image != "" {
+			return node.Place.Errorf("%s has an image, and virtual time has no containers; use --backend docker", node.Name)
+		}
+	}
+	for _, flow := range plan.Flows {
+		if flow.TCP {
+			return flow.Place.Errorf("traffic.%s needs the kernel's TCP, which virtual time does not have; %s", flow.Name, fix)
+		}
+	}
+	for _, event := range plan.Events {
+		if event.Action == topologies.Run {
+			return event.Place.Errorf("a run event needs a real process, which cannot run in virtual time; %s", fix)
+		}
+	}
+	return nil
+}
+
+// Run carries out a job that has passed Check.
+func Run(ctx context.Context, job backend.Job) (*measure.Result, error) {
+	began, cpuBefore := time.Now(), processCPU()
+	s := newSimulation(job)
+	defer s.close()
+	if err := s.open(); err != nil {
+		return nil, err
+	}
+	host := measure.Host{SetupS: time.Since(began).Seconds()}
+	if err := s.run(ctx); err != nil {
+		return nil, err
+	}
+
+	ended := time.Now()
+	s.readSummaries()
+	result := s.recorder.Finish(s.now, measure.Ending{
+		Backend: backend.Virtual, Medium: backend.Air, Host: host, Interrupted: s.now < job.Plan.Duration,
+	})
+	err := s.writeNodes()
+	result.Host.TeardownS = time.Since(ended).Seconds()
+	result.Host.TestbedCPUS = (processCPU() - cpuBefore).Seconds()
+	return result, err
+}
