@@ -16,7 +16,8 @@ type Instance struct {
 	ownKey   uint64
 	handlers []handler
 	seams    seams
-	flushAt  time.Duration
+	// flushAt is when the waiting messages leave, and flushed when the last did.
+	flushAt, flushed time.Duration
 	knowledge
 
 	// The periodic messages of the RFC.
@@ -71,7 +72,7 @@ type knowledge struct {
 // of them. It announces no network until SetNetworks is called.
 func (n *Node) AddInstance(main netip.Addr, interfaces ...int) *Instance {
 	in := &Instance{
-		node: n, main: main, flushAt: Never, willingness: n.config.Willingness, networkTTL: FloodTTL,
+		node: n, main: main, flushAt: Never, flushed: expired, willingness: n.config.Willingness, networkTTL: FloodTTL,
 		helloType: wire.TypeHello, tcType: wire.TypeTC, trees: make([]tree, 1),
 	}
 	if n.config.ETX {

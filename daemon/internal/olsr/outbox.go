@@ -55,7 +55,7 @@ func (n *Node) flush() []Packet {
 		if in.flushAt > n.now {
 			continue
 		}
-		in.flushAt = Never
+		in.flushAt, in.flushed = Never, n.now
 		for _, p := range in.ports {
 			for i, start := range p.starts {
 				end := len(p.data)
@@ -137,7 +137,8 @@ func (in *Instance) enqueue(p *port, iface, size int) bool {
 }
 
 // scheduleFlush lets the first message that waits draw the jitter for all that
-// join it (RFC 3626 §3.5).
+// join it (RFC 3626 §3.5). A busy relay draws from the last quarter of the range:
+// its packets are fuller, and each one wakes all its neighbours.
 func (in *Instance) scheduleFlush(urgent bool) {
 	switch now := in.node.now; {
 	case urgent:
@@ -145,6 +146,8 @@ func (in *Instance) scheduleFlush(urgent bool) {
 	case in.flushAt != Never:
 	case in.Hello.timer.at <= now+in.maxJitter():
 		in.flushAt = in.Hello.timer.at
+	case in.node.config.Bundle && now < in.flushed+in.maxJitter()/2:
+		in.flushAt = now + in.maxJitter() - in.node.Jitter(in.maxJitter()/4)
 	default:
 		in.flushAt = now + in.node.Jitter(in.maxJitter())
 	}

@@ -43,6 +43,23 @@ func TestBundlingSharesAPacketUnlessItIsOff(t *testing.T) {
 	}
 }
 
+func TestABusyRelaySendsFewPacketsAndHoldsNothingPastMaxJitter(t *testing.T) {
+	const step, span = 20 * time.Millisecond, time.Minute
+	g := newRig(t, 1)
+	g.meet(2, mpr)
+	arrived := map[uint16]time.Duration{}
+	for range span / step {
+		g.from(2, g.message(unknown, 9, nil))
+		arrived[g.seq] = g.now
+		for _, e := range g.wait(step, unknown) {
+			expect(t, "held past MAXJITTER", e.at-arrived[e.Seq()] > jitter, false)
+		}
+	}
+	if rate := float64(g.status().Counters.PacketsSent) / span.Seconds(); rate > 2.8 {
+		t.Errorf("%.1f packets a second", rate)
+	}
+}
+
 func TestJitterOnlyShortensAnInterval(t *testing.T) {
 	g := newRig(t, 1)
 	g.meet(2, mpr)

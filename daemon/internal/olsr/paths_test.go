@@ -1,12 +1,14 @@
 package olsr_test
 
 import (
+	"math/rand/v2"
 	"net/netip"
 	"testing"
 	"time"
 
 	"github.com/meshbed/meshbed/daemon"
 	"github.com/meshbed/meshbed/daemon/internal/simnet"
+	"github.com/meshbed/meshbed/daemon/wire"
 )
 
 func TestRoutesFollowHellosThenDirectedTCsThenAliases(t *testing.T) {
@@ -106,6 +108,51 @@ func TestAChangeOffTheShortestPathsIsCountedButNotComputed(t *testing.T) {
 	g.wait(second)
 	expect(t, "changes", g.Summary().Changes, before.Changes+2)
 	expect(t, "calculations", g.Summary().Calculations, before.Calculations)
+}
+
+// Most changes are judged not to matter and skip the search. After each, the
+// routes must still cost what a search from scratch finds.
+func TestRoutesStayTheCheapestThroughRandomChanges(t *testing.T) {
+	const nodes = 14
+	random := rand.New(rand.NewPCG(1, 2))
+	g := newRig(t, 1, "metric=etx")
+	entry := func(b []byte, k int, lq uint8) []byte { return append(wire.AppendAddr(b, ip(k)), lq, 255, 0, 0) }
+	costs := map[int]map[int]int{us: {2: 1024, 3: 1024}}
+	for ansn := range uint16(1500) {
+		for k := range costs[us] {
+			hello := g.hello(k, entry(wire.AppendBlock(nil, symmetric, 8), us, 255))
+			hello.Type = wire.TypeLQHello
+			g.from(k, hello)
+		}
+		from := 2 + random.IntN(nodes)
+		tc := g.tc(from, ansn).valid(time.Hour)
+		tc.Type, costs[from] = wire.TypeLQTC, map[int]int{}
+		for range 4 {
+			if to, lq := 2+(from+random.IntN(5))%nodes, 255/(1+random.IntN(3)); costs[from][to] == 0 {
+				tc.body, costs[from][to] = entry(tc.body, to, uint8(lq)), 1024*255/lq
+			}
+		}
+		g.from(2, tc)
+		g.wait(second / 2)
+		best := map[int]int{us: 0}
+		for range nodes {
+			for a, cost := range best {
+				for b, arc := range costs[a] {
+					if known, ok := best[b]; !ok || cost+arc < known {
+						best[b] = cost + arc
+					}
+				}
+			}
+		}
+		if ansn < 8 {
+			continue // our own two links are still proving themselves
+		}
+		routes := g.status().Routes
+		expect(t, "routes", len(routes), len(best)-1)
+		for _, r := range routes {
+			expect(t, "cost", r.Cost, float64(best[number(r.Prefix.Addr())]*1000/1024)/1000)
+		}
+	}
 }
 
 func TestIPv6RoutesNoLinkLocalAddress(t *testing.T) {
