@@ -40,8 +40,10 @@ func (l *level) holdings(v view) (all list) {
 			all = append(all, hostEntry(a))
 		}
 	}
-	for _, n := range v.networks {
-		all = append(all, entry{n.Prefix, reached})
+	for _, gateway := range v.networks {
+		for p := range gateway.Networks {
+			all = append(all, entry{p, reached})
+		}
 	}
 	for _, c := range v.claims {
 		all = append(all, c.entries...)
@@ -106,7 +108,7 @@ func (l *level) summarise(all, above list) list {
 	}
 	held := all.set(entry.routed)
 	for _, a := range l.departed(covered) {
-		if p := olsr.HostPrefix(a); implied(entry{Prefix: p}) && held.Longest(p) < subnets.Longest(p) {
+		if p := olsr.HostPrefix(a); implied(entry{Prefix: p}) && !rivals.Has(p) && held.Longest(p) < subnets.Longest(p) {
 			summary = append(summary, entry{p, gone})
 		}
 	}

@@ -38,12 +38,17 @@ type list []entry
 
 // sort puts any entries in order, in place.
 func (l list) sort() list {
-	slices.SortFunc(l, func(a, b entry) int { return cmp.Or(a.Compare(b.Prefix), cmp.Compare(a.kind, b.kind)) })
+	slices.SortFunc(l, func(a, b entry) int {
+		if a.Prefix == b.Prefix {
+			return cmp.Compare(a.kind, b.kind)
+		}
+		return prefix.Compare(a.Prefix, b.Prefix)
+	})
 	return slices.CompactFunc(l, func(a, b entry) bool { return a.Prefix == b.Prefix })
 }
 
 func (l list) find(p netip.Prefix) (entry, bool) {
-	at, found := slices.BinarySearchFunc(l, p, func(e entry, p netip.Prefix) int { return e.Compare(p) })
+	at, found := slices.BinarySearchFunc(l, p, func(e entry, p netip.Prefix) int { return prefix.Compare(e.Prefix, p) })
 	if !found {
 		return entry{}, false
 	}
@@ -67,7 +72,7 @@ func (e entry) routed() bool { return e.kind < gone }
 func zip(a, b list, visit func(inA, inB *entry)) {
 	for len(a) > 0 || len(b) > 0 {
 		switch {
-		case len(b) == 0 || len(a) > 0 && a[0].Compare(b[0].Prefix) < 0:
+		case len(b) == 0 || len(a) > 0 && prefix.Compare(a[0].Prefix, b[0].Prefix) < 0:
 			visit(&a[0], nil)
 			a = a[1:]
 		case len(a) == 0 || a[0].Prefix != b[0].Prefix:

@@ -57,9 +57,7 @@ func (h *hierarchy) fill(t *olsr.Table) {
 		if !l.head().IsValid() {
 			t.AddNetworks(l.in)
 		}
-		for _, n := range v.networks {
-			t.Add(n.Prefix, n.Path)
-		}
+		t.AddAnnounced(v.networks)
 		for _, c := range v.claims {
 			for _, e := range c.entries {
 				if e.kind == gone {

@@ -11,28 +11,30 @@ import (
 // A view is what can be reached on one side.
 type view struct {
 	// hosts are the other nodes' addresses.
-	hosts         []netip.Prefix
-	announcements []olsr.Announcement
-	networks      prefix.Set
+	hosts                    []netip.Prefix
+	announcements, fromPeers []olsr.Announcement
+	// networks are the prefixes of announcements.
+	networks prefix.Set
 }
 
-// view leaves out, in a cluster that the node serves, what its peers there have
+// view sets apart, in a cluster that the node serves, what its peers there have
 // brought from above.
-func (s *side) view(serving bool) view {
-	v := view{announcements: s.in.Announcements(func(gateway netip.Addr) (olsr.Path, bool) {
-		if _, peer := s.peers[gateway]; peer && serving {
-			return olsr.Path{}, false
+func (s *side) view(serving bool) (v view) {
+	for _, n := range s.in.Announcements(s.in.Path) {
+		if _, peer := s.peers[n.Gateway]; peer && serving {
+			v.fromPeers = append(v.fromPeers, n)
+		} else {
+			v.announcements = append(v.announcements, n)
 		}
-		return s.in.Path(gateway)
-	})}
+	}
 	for a := range s.in.Paths {
 		if p := olsr.HostPrefix(a); s.in.Node().Accepts(p) {
 			v.hosts = append(v.hosts, p)
 		}
 	}
-	networks := make([]netip.Prefix, len(v.announcements))
-	for i, n := range v.announcements {
-		networks[i] = n.Prefix
+	var networks []netip.Prefix
+	for _, gateway := range v.announcements {
+		networks = slices.AppendSeq(networks, gateway.Networks)
 	}
 	v.networks = prefix.NewSet(networks)
 	return v
@@ -48,18 +50,24 @@ func (b *backbone) fill(t *olsr.Table) {
 	}
 	var subnets []netip.Prefix
 	for i, s := range b.sides[:b.top+1] {
-		for _, n := range views[i].announcements {
-			t.Add(n.Prefix, n.Path)
-		}
+		t.AddAnnounced(views[i].announcements)
 		if i < b.top && s.subnet.IsValid() {
 			t.Refuse(s.subnet)
 			subnets = append(subnets, s.subnet)
 		}
 	}
+	// Where the backbone is split, the cluster's nodes send through this one to a peer.
+	for _, v := range views {
+		t.AddAnnounced(v.fromPeers)
+	}
+	b.announce(views, prefix.NewSet(subnets))
+}
+
+func (b *backbone) announce(views []view, subnets prefix.Set) {
 	for i, s := range b.sides {
 		s.announced = nil
 		if i <= b.top {
-			s.announced = b.reduce(b.offer(i, views, prefix.NewSet(subnets)), views[i].networks).Prefixes()
+			s.announced = b.reduce(b.offer(i, views, subnets), views[i].networks).Prefixes()
 		}
 		if i < b.top {
 			s.in.SetNetworkTTL(downwardTTL)

@@ -8,15 +8,32 @@ import (
 	"github.com/meshbed/meshbed/daemon/wire"
 )
 
-// An Announcement is a network in an HNA, with the way to its gateway.
+// An Announcement is what one gateway's HNAs list, with the way to it.
 type Announcement struct {
-	Prefix  netip.Prefix
-	Gateway netip.Addr
-	Path    Path
+	Gateway  netip.Addr
+	Path     Path
+	networks []network
 }
 
-// Announcements lists the networks of the gateways to which way finds a path,
-// those of the nearest gateway first.
+// Networks yields the gateway's networks. It is valid until the next message.
+func (a *Announcement) Networks(yield func(netip.Prefix) bool) {
+	for _, n := range a.networks {
+		if !yield(n.prefix) {
+			return
+		}
+	}
+}
+
+// AddAnnounced offers a route to each network of some announcements, in order.
+func (t *Table) AddAnnounced(list []Announcement) {
+	for _, a := range list {
+		for _, n := range a.networks {
+			t.Add(n.prefix, a.Path)
+		}
+	}
+}
+
+// Announcements lists the gateways to which way finds a path, the nearest first.
 func (in *Instance) Announcements(way func(gateway netip.Addr) (Path, bool)) []Announcement {
 	if in.networkCount == 0 {
 		return nil
@@ -28,13 +45,14 @@ func (in *Instance) Announcements(way func(gateway netip.Addr) (Path, bool)) []A
 			continue
 		}
 		if path, ok := way(e.addr); ok {
-			for _, n := range e.origin.networks {
-				list = append(list, Announcement{n.prefix, e.addr, path})
-			}
+			list = append(list, Announcement{e.addr, path, e.origin.networks})
 		}
 	}
-	slices.SortStableFunc(list, func(a, b Announcement) int {
-		return cmp.Or(cmp.Compare(a.Path.Cost, b.Path.Cost), a.Gateway.Compare(b.Gateway))
+	slices.SortFunc(list, func(a, b Announcement) int {
+		if a.Path.Cost != b.Path.Cost {
+			return cmp.Compare(a.Path.Cost, b.Path.Cost)
+		}
+		return a.Gateway.Compare(b.Gateway)
 	})
 	return list
 }

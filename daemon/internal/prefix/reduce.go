@@ -8,13 +8,15 @@ import (
 // The functions here take the prefixes that a router announces, and its rivals:
 // those that others announce to the same listeners. A listener takes the longest
 // match, so a prefix that outbids a rival has to keep its length. A default route
-// always counts as a rival, since a listener may have an uplink of its own.
+// always counts as a rival, since a listener may have an uplink of its own. A rival
+// for the very same prefix is left to take it: that may be an echo of the router's
+// own list, and answering it would keep both changing for ever.
 
 // Implied reports whether a shorter prefix among covers already draws all of p,
 // with no rival in between.
 func Implied(p netip.Prefix, covers, rivals Set) bool {
 	around := covers.Around(p)
-	return around > 0 && around > rivals.Longest(p)
+	return around > 0 && around > rivals.Around(p)
 }
 
 // DropRedundant is MORHE's redundancy check: it leaves out the prefixes that
@@ -35,7 +37,7 @@ func Compact(s, rivals Set) Set {
 	}
 	var kept []netip.Prefix
 	for length := len(byLength) - 1; length >= 0; length-- {
-		slices.SortFunc(byLength[length], netip.Prefix.Compare)
+		slices.SortFunc(byLength[length], Compare)
 		for rest := slices.Compact(byLength[length]); len(rest) > 0; {
 			if len(rest) > 1 && length > 1 && joins(rest[0], rest[1], rivals) {
 				byLength[length-1] = append(byLength[length-1], shorten(rest[0], length-1))
@@ -52,5 +54,5 @@ func Compact(s, rivals Set) Set {
 // would draw the same addresses.
 func joins(low, high netip.Prefix, rivals Set) bool {
 	whole := shorten(low, low.Bits()-1)
-	return whole.Contains(high.Addr()) && !rivals.Has(whole) && !rivals.Has(low) && !rivals.Has(high)
+	return whole.Contains(high.Addr()) && !rivals.Has(whole)
 }

@@ -24,7 +24,7 @@ func NewSet(lists ...[]netip.Prefix) Set {
 			s.lengths = append(s.lengths, uint8(p.Bits()))
 		}
 	}
-	slices.SortFunc(s.sorted, netip.Prefix.Compare)
+	slices.SortFunc(s.sorted, Compare)
 	s.sorted = slices.Compact(s.sorted)
 	slices.Sort(s.lengths)
 	slices.Reverse(s.lengths)
@@ -36,7 +36,7 @@ func (s Set) Prefixes() []netip.Prefix { return s.sorted }
 
 // Has reports whether the set has exactly that prefix.
 func (s Set) Has(p netip.Prefix) bool {
-	_, found := slices.BinarySearchFunc(s.sorted, p, netip.Prefix.Compare)
+	_, found := slices.BinarySearchFunc(s.sorted, p, Compare)
 	return found
 }
 
@@ -56,9 +56,13 @@ func (s Set) longestBelow(p netip.Prefix, limit int) int {
 	return -1
 }
 
-// Holds reports whether every address of inner lies in outer.
-func Holds(outer, inner netip.Prefix) bool {
-	return outer.Bits() <= inner.Bits() && outer.Contains(inner.Addr())
+// Compare orders prefixes by address, then by length. It is netip.Prefix.Compare
+// without the work of clearing host bits.
+func Compare(a, b netip.Prefix) int {
+	if a.Addr() != b.Addr() {
+		return a.Addr().Compare(b.Addr())
+	}
+	return a.Bits() - b.Bits()
 }
 
 func shorten(p netip.Prefix, length int) netip.Prefix {
