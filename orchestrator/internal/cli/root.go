@@ -84,6 +84,7 @@ Exit codes: 0 pass, 1 fail, 2 bad input, 3 this host cannot run it,
 		runCommand(),
 		inspectCommand(),
 		listCommand(),
+		reportCommand(),
 	)
 	return root
 }

@@ -3,6 +3,7 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/meshbed/meshbed/orchestrator/internal/progress"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
 	"github.com/meshbed/meshbed/orchestrator/internal/summary"
 )
@@ -36,6 +37,9 @@ func (f *runFlags) run(command *cobra.Command, source string) error {
 	if err != nil {
 		return err
 	}
+	display := progress.NewRun(command.ErrOrStderr())
+	f.options.Progress = display.Update
+	f.options.Warn = func(warning string) { display.Println("warning: " + warning) }
 	trial, err := runner.Prepare(scenario, f.options)
 	if err != nil {
 		return err
@@ -44,6 +48,7 @@ func (f *runFlags) run(command *cobra.Command, source string) error {
 		command.PrintErrln("note:", summary.Plain(note))
 	}
 	result, err := trial.Run(command.Context())
+	display.Close()
 	if err != nil {
 		return err
 	}

@@ -17,21 +17,14 @@ type Comparison struct {
 	Title string
 	// Summary is plain text. A blank line starts a paragraph.
 	Summary string
+	// The first table stands above the figures, and the others below them.
 	Tables  []Table
 	Figures []Figure
 }
 
-// Table is plain text in rows. Columns of numbers are aligned to the right,
-// and a cell that is a verdict (pass, fail, invalid, interrupted, reached, miss) is shown as one.
-type Table struct {
-	Title, Note string
-	Columns     []string
-	Rows        [][]string
-}
-
 // WriteComparison writes report.html in dir, and each figure as SVG, PDF and CSV in dir/charts.
 func WriteComparison(dir string, c Comparison) error {
-	return page{Title: c.Title, Summary: paragraphs(c.Summary), Tables: c.Tables}.write(dir, c.Figures)
+	return page{Title: c.Title, Summary: paragraphs(c.Summary)}.write(dir, c.Figures, c.Tables)
 }
 
 // CSVCell keeps a spreadsheet from running text as a formula. Numbers stay as they are.

@@ -14,7 +14,8 @@ import (
 	"github.com/meshbed/meshbed/orchestrator/internal/chart"
 )
 
-const chartsFolder = "charts"
+// ChartsFolder holds the files of the charts, beside the page.
+const ChartsFolder = "charts"
 
 // pageFigure is a figure as assets/chart.js reads it.
 type pageFigure struct {
@@ -50,7 +51,7 @@ func (n number) MarshalJSON() ([]byte, error) {
 
 // saveFigures writes each figure's files and returns the figures as the page draws them.
 func saveFigures(dir string, figures []Figure) ([]pageFigure, error) {
-	dir = filepath.Join(dir, chartsFolder)
+	dir = filepath.Join(dir, ChartsFolder)
 	shown := []pageFigure{}
 	taken := map[string]bool{}
 	for _, f := range figures {

@@ -7,7 +7,6 @@ import (
 	"crypto/sha256"
 	"embed"
 	"encoding/base64"
-	"encoding/json"
 	"fmt"
 	"html/template"
 	"io/fs"
@@ -26,18 +25,21 @@ var assets embed.FS
 type page struct {
 	Title   string
 	Summary []string
-	Tables  []Table
+	// Run is nil in a comparison.
+	Run *runPage
 
-	// Timeline is a run's timeline, which the map replays.
-	Timeline json.RawMessage
-	Figures  []pageFigure
-	Style    template.CSS
-	Script   template.JS
+	Tables  []pageTable
+	Figures []pageFigure
+	Style   template.CSS
+	Script  template.JS
 	// ScriptHash lets the page's content security policy allow this script and no other.
 	ScriptHash string
 }
 
-func (p page) write(dir string, figures []Figure) error {
+func (p page) write(dir string, figures []Figure, tables []Table) error {
+	for _, t := range tables {
+		p.Tables = append(p.Tables, newPageTable(t))
+	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
@@ -57,7 +59,7 @@ func (p page) write(dir string, figures []Figure) error {
 	hash := sha256.Sum256([]byte(script))
 	p.Style, p.Script, p.ScriptHash = template.CSS(style), template.JS(script), base64.StdEncoding.EncodeToString(hash[:])
 
-	layout, err := template.New("page.html").Funcs(template.FuncMap{"verdictClass": verdictClass}).ParseFS(assets, "assets/*.html")
+	layout, err := template.New("page.html").ParseFS(assets, "assets/*.html")
 	if err != nil {
 		return err
 	}
@@ -90,52 +92,4 @@ func paragraphs(text string) []string {
 		return nil
 	}
 	return strings.Split(text, "\n\n")
-}
-
-// verdictClass returns the style of a cell that is a verdict, and nothing for any other.
-func verdictClass(cell string) string {
-	switch cell {
-	case "pass", "held", "reached":
-		return "good"
-	case "fail", "failed", "miss":
-		return "bad"
-	case "invalid", "interrupted":
-		return "warn"
-	}
-	return ""
-}
-
-// Numeric reports whether every cell of a column is a number, perhaps with a unit, or stands for a missing one.
-func (t Table) Numeric(column int) bool {
-	for _, row := range t.Rows {
-		if column >= len(row) {
-			continue
-		}
-		cell := strings.TrimLeft(row[column], "+-−–—<>≥≤ ")
-		if cell != "" && cell != "null" && (cell[0] < '0' || cell[0] > '9') {
-			return false
-		}
-	}
-	return column > 0
-}
-
-// Cell is the text of a table's cell and whether its column is numeric.
-type Cell struct {
-	Text    string
-	Numeric bool
-}
-
-// Cells returns the rows as the page shows them.
-func (t Table) Cells() [][]Cell {
-	var numeric []bool
-	rows := make([][]Cell, len(t.Rows))
-	for i, row := range t.Rows {
-		for column, text := range row {
-			if column == len(numeric) {
-				numeric = append(numeric, t.Numeric(column))
-			}
-			rows[i] = append(rows[i], Cell{text, numeric[column]})
-		}
-	}
-	return rows
 }

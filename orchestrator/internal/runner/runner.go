@@ -12,6 +12,8 @@ import (
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/internal/report"
+	"github.com/meshbed/meshbed/orchestrator/internal/timeline"
 	"github.com/meshbed/meshbed/orchestrator/internal/virtual"
 	"github.com/meshbed/meshbed/topologies"
 )
@@ -99,7 +101,14 @@ func (t *Trial) Run(ctx context.Context) (*measure.Result, error) {
 		return nil, err
 	}
 	result.Dir = folder.Path
-	return result, result.Save(folder.Path)
+	if err := result.Save(folder.Path); err != nil {
+		return result, err
+	}
+	recorded, err := timeline.Load(folder.Path)
+	if err != nil {
+		return result, err
+	}
+	return result, report.WriteRun(folder.Path, result, recorded)
 }
 
 // Simulate runs a trial on the virtual back end and writes nothing.
@@ -108,7 +117,7 @@ func (t *Trial) Simulate(ctx context.Context) (*measure.Result, error) {
 }
 
 func (t *Trial) makeFolder() (*Folder, error) {
-	folder, err := NewFolder(t.options.Out, t.Plan.Name, "nodes", measure.ResultFile, "scenario.yaml", "report.html")
+	folder, err := NewFolder(t.options.Out, t.Plan.Name, "nodes", measure.ResultFile, "scenario.yaml", report.ChartsFolder, report.File)
 	if err != nil {
 		return nil, err
 	}

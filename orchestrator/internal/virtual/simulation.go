@@ -7,6 +7,7 @@ import (
 
 	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/internal/capture"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/topologies"
 )
@@ -18,6 +19,7 @@ type simulation struct {
 	now      time.Duration
 	recorder *measure.Recorder
 	channel  *impairments.Channel
+	capture  *capture.Writer // nil unless the job asks for one
 
 	nodes   []node
 	senders []sender

@@ -13,6 +13,9 @@ func (k *sink) Transmit(now time.Duration, frame impairments.Frame) {
 	if frame.Control {
 		k.recorder.ControlSent(now, frame.From, frame.Size-ethernetHeader, k.packets.all[frame.ID].olsr)
 	}
+	if k.capture != nil {
+		k.capture.Datagram(now, (*simulation)(k).describe(frame))
+	}
 }
 
 func (k *sink) Deliver(now time.Duration, frame impairments.Frame, to impairments.Port) {

@@ -7,6 +7,7 @@ package virtual
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
@@ -46,12 +47,17 @@ func Run(ctx context.Context, job backend.Job) (*measure.Result, error) {
 	began, cpuBefore := time.Now(), processCPU()
 	s := newSimulation(job)
 	defer s.close()
-	if err := s.open(); err != nil {
+	recording, err := backend.Record(job, s.recorder)
+	if err != nil {
 		return nil, err
+	}
+	s.capture = recording.Capture
+	if err := s.open(); err != nil {
+		return nil, errors.Join(err, recording.Close())
 	}
 	host := measure.Host{SetupS: time.Since(began).Seconds()}
 	if err := s.run(ctx); err != nil {
-		return nil, err
+		return nil, errors.Join(err, recording.Close())
 	}
 
 	ended := time.Now()
@@ -59,7 +65,7 @@ func Run(ctx context.Context, job backend.Job) (*measure.Result, error) {
 	result := s.recorder.Finish(s.now, measure.Ending{
 		Backend: backend.Virtual, Medium: backend.Air, Host: host, Interrupted: s.now < job.Plan.Duration,
 	})
-	err := s.writeNodes()
+	err = errors.Join(s.writeNodes(), recording.Close())
 	result.Host.TeardownS = time.Since(ended).Seconds()
 	result.Host.TestbedCPUS = (processCPU() - cpuBefore).Seconds()
 	return result, err

@@ -17,7 +17,10 @@ class Chart {
     this.figure = figure;
     this.width = 0;
     this.cursorAt = NaN;
-    /** Called with the x that was clicked. @type {(x: number) => void} */
+    /**
+     * Called with the x that was clicked.
+     * @type {(x: number) => void}
+     */
     this.onPick = () => {};
     this.cursor = svg('line', {class: 'cursor', y1: PLOT.top, y2: PLOT.top + PLOT.height, visibility: 'hidden'});
     this.canvas = svg('svg', {role: 'img', 'aria-label': `${figure.title}: ${figure.yLabel} by ${figure.xLabel}`});
@@ -153,7 +156,10 @@ class Chart {
     return `M${x - 4},${this.y(low)}h8m-4,0V${this.y(high)}m-4,0h8`;
   }
 
-  /** Shows the values nearest to x. @param {number} x */
+  /**
+   * Shows the values nearest to x.
+   * @param {number} x
+   */
   explain(x) {
     const {series, bars, markers, xLabel} = this.figure;
     const all = series.flatMap(s => s.points.map(point => point[0]));
@@ -170,7 +176,10 @@ class Chart {
     this.tip.hidden = false;
   }
 
-  /** Marks the time that the map shows. @param {number} at */
+  /**
+   * Marks the time that the map shows.
+   * @param {number} at
+   */
   showCursor(at) {
     this.cursorAt = at;
     if (!Number.isNaN(at)) furnish(this.cursor, {x1: this.x(at), x2: this.x(at), visibility: 'visible'}, []);

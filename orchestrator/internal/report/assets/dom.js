@@ -28,7 +28,10 @@ const byId = id => /** @type {HTMLElement} */ (document.getElementById(id));
 /** @type {(value: number, low: number, high: number) => number} */
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
-/** Writes a number with about three digits. @param {number} value */
+/**
+ * Writes a number with about three digits.
+ * @param {number} value
+ */
 const formatNumber = value =>
   value.toLocaleString('en', Math.abs(value) >= 100 ? {maximumFractionDigits: 0} : {maximumSignificantDigits: 3});
 
@@ -57,6 +60,9 @@ function symbolPath(style, x, y, size) {
   return `M${points.join('L')}z`;
 }
 
-/** A small picture for a legend. @type {(colour: string, ...shapes: SVGElement[]) => SVGElement} */
+/**
+ * A small picture for a legend.
+ * @type {(colour: string, ...shapes: SVGElement[]) => SVGElement}
+ */
 const swatch = (colour, ...shapes) =>
   svg('svg', {class: 'swatch', viewBox: '0 0 26 14', style: `color:${colour}`, 'aria-hidden': 'true'}, ...shapes);

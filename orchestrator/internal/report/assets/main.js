@@ -1,5 +1,13 @@
 // page.go joins the scripts of this folder, in the order of their names, and then calls main.
 
-function main() {
-  showCharts();
+/**
+ * The map's player, once there is one. It is kept here for the browser's console and for tests.
+ * @type {Player | undefined}
+ */
+let player;
+
+async function main() {
+  const charts = showCharts(), timeline = document.getElementById('timeline');
+  if (timeline) player = new Player(await Replay.open(JSON.parse(timeline.textContent ?? '')), charts);
+  document.body.classList.add('ready');
 }
