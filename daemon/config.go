@@ -71,7 +71,7 @@ func (c Config) checkRouter() error {
 			return fmt.Errorf("announce: %v is not an %v network, as the interfaces' addresses are", p, family)
 		}
 	}
-	return c.Options.check()
+	return c.checkOptions()
 }
 
 func (in Interface) check(family wire.Family) error {

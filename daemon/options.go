@@ -165,8 +165,8 @@ func (o Options) Get(key string) string {
 	return f.get()
 }
 
-// check holds options that were assigned to the ranges that Set enforces.
-func (o Options) check() error {
+// checkOptions holds options that were assigned to the ranges that Set enforces.
+func (o Options) checkOptions() error {
 	for _, f := range o.fields() {
 		if err := f.set(f.get()); err != nil {
 			return fmt.Errorf("%s: %w", f.Key, err)

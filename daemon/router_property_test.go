@@ -85,7 +85,7 @@ func TestASeedDecidesEveryByte(t *testing.T) {
 	run := func(seed uint64) uint64 {
 		sum := fnv.New64()
 		net := mixedNetwork(t, seed, "metric=etx")
-		net.Tap = func(m simnet.Transmission) { fmt.Fprint(sum, net.Now(), m.Node, m.Header(), m.Body()) }
+		net.Tap = func(m simnet.Transmission) { fmt.Fprint(sum, net.Now(), m.Node, m.Header(), string(m.Body())) }
 		net.Run(15 * time.Second)
 		disturb(net)
 		for _, node := range net.Nodes {
