@@ -142,6 +142,6 @@ func (h *linkHistory) end(now time.Duration) {
 		return
 	}
 	h.sortContacts()
-	h.Links, h.Contacts = settle(h.Contacts)
+	h.Settle()
 	h.note("the capture covers %v; links that it first shows within %v count from time 0", now.Round(time.Millisecond), learningTime)
 }

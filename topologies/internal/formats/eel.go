@@ -61,7 +61,7 @@ func readEEL(b *builder) {
 		}
 	}
 	b.startClock()
-	b.Links, b.Contacts = settle(b.Contacts)
+	b.Settle()
 	switch {
 	case pathLoss:
 		b.note("a direction works while its path loss is at most %g dB; topology.threshold changes that", threshold)

@@ -2,7 +2,6 @@ package formats
 
 import (
 	"errors"
-	"io"
 	"math"
 	"path/filepath"
 	"slices"
@@ -25,11 +24,11 @@ func fuzz(f *testing.F, format string) {
 		f.Add(pcapngOf(traffic(), 1, append(make([]byte, 12), 8, 0)))
 	}
 	if format == netJSON || format == dot || format == graphML {
-		var out strings.Builder
-		if err := Write(&out, read(f, "testdata/village.core-xml", Options{}), "village", format); err != nil {
+		out, err := Marshal(read(f, "testdata/village.core-xml", Options{}), "village", format)
+		if err != nil {
 			f.Fatal(err)
 		}
-		f.Add(out.String())
+		f.Add(string(out))
 	}
 	f.Fuzz(func(t *testing.T, content string) {
 		// In testdata, a CORE file finds its script.
@@ -43,7 +42,7 @@ func fuzz(f *testing.F, format string) {
 			return
 		}
 		checkPromises(t, topology)
-		if err := Write(io.Discard, topology, "", netJSON); err != nil {
+		if _, err := Marshal(topology, "", netJSON); err != nil {
 			t.Fatal(err)
 		}
 		if end := topology.End(); topology.Trim(end/4, end/2, 3) == nil {

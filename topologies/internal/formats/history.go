@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// A graph format shows one moment. What Write has to say of later ones goes into attributes that other tools ignore.
+// A graph format shows one moment. What Marshal has to say of later ones goes into attributes that other tools ignore.
 const (
 	// trackAttribute holds a node's waypoints, as "seconds x y" over and over.
 	trackAttribute = "meshbed_track"

@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-// ns2NameComment starts the comment by which Write keeps a name that is no number: # meshbed-name 0 "truck1".
+// ns2NameComment starts the comment by which Marshal keeps a name that is no number: # meshbed-name 0 "truck1".
 const ns2NameComment = "# meshbed-name "
 
 // mover is a node of an ns-2 script, with the orders that it is given.

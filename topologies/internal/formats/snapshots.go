@@ -114,7 +114,7 @@ func readSnapshots(b *builder) {
 	}
 	if b.err == nil {
 		b.note("%d snapshots; time 0 is the first, of %s", len(list), list[0].date.Format(time.RFC3339))
-		b.Links, b.Contacts = settle(b.Contacts)
+		b.Settle()
 	}
 }
 

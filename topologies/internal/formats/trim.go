@@ -128,3 +128,7 @@ func settle(contacts []Contact) (links []Link, changes []Contact) {
 	}
 	return links, slices.Clip(changes)
 }
+
+// Settle makes the links of time zero out of contacts in time order, and drops the contacts that change nothing.
+// There must be no links yet.
+func (t *Topology) Settle() { t.Links, t.Contacts = settle(t.Contacts) }

@@ -1,27 +1,26 @@
 package formats
 
 import (
-	"bufio"
+	"bytes"
 	"fmt"
-	"io"
 	"strings"
 	"time"
 )
 
-// Write gives a topology in one of the formats netjson, dot, graphml and ns2, such that Read gets the same back.
-// ns2 holds movement and no links. If the format cannot hold the topology, nothing is written.
-func Write(w io.Writer, t *Topology, name, format string) error {
-	writers := map[string]func(*bufio.Writer, *Topology, string) error{
+// Marshal gives a topology in one of the formats netjson, dot, graphml and ns2, such that Read gets the same back.
+// ns2 holds movement and no links.
+func Marshal(t *Topology, name, format string) ([]byte, error) {
+	writers := map[string]func(*bytes.Buffer, *Topology, string) error{
 		netJSON: writeNetJSON, dot: writeDOT, graphML: writeGraphML, ns2: writeNS2,
 	}
 	if writers[format] == nil {
-		return fmt.Errorf("cannot write the format %q", format)
+		return nil, fmt.Errorf("cannot write the format %q", format)
 	}
-	out := bufio.NewWriter(w)
-	if err := writers[format](out, t, name); err != nil {
-		return err
+	var out bytes.Buffer
+	if err := writers[format](&out, t, name); err != nil {
+		return nil, err
 	}
-	return out.Flush()
+	return out.Bytes(), nil
 }
 
 // property is an attribute as the graph formats write it and linkAttribute and nodeAttribute read it.

@@ -1,7 +1,7 @@
 package formats
 
 import (
-	"bufio"
+	"bytes"
 	"fmt"
 	"strings"
 	"unicode"
@@ -9,7 +9,7 @@ import (
 
 var dotEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
 
-func writeDOT(w *bufio.Writer, t *Topology, name string) error {
+func writeDOT(w *bytes.Buffer, t *Topology, name string) error {
 	if err := checkNames(t, dot, unicode.IsControl); err != nil {
 		return err
 	}

@@ -1,13 +1,13 @@
 package formats
 
 import (
-	"bufio"
+	"bytes"
 	"encoding/xml"
 	"fmt"
 	"strings"
 )
 
-func writeGraphML(w *bufio.Writer, t *Topology, name string) error {
+func writeGraphML(w *bytes.Buffer, t *Topology, name string) error {
 	if err := checkNames(t, graphML, func(r rune) bool {
 		return r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xfffe || r == 0xffff
 	}); err != nil {

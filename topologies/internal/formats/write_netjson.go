@@ -1,7 +1,7 @@
 package formats
 
 import (
-	"bufio"
+	"bytes"
 	"encoding/json"
 )
 
@@ -28,7 +28,7 @@ type netJSONLink struct {
 	Properties map[string]json.RawMessage `json:"properties,omitempty"`
 }
 
-func writeNetJSON(w *bufio.Writer, t *Topology, name string) error {
+func writeNetJSON(w *bytes.Buffer, t *Topology, name string) error {
 	// The specification lets version and metric be null where the protocol is "static".
 	graph := netJSONGraph{
 		Type: "NetworkGraph", Label: name, Protocol: "static", Links: []netJSONLink{}, Changes: formatChanges(t.Contacts),

@@ -1,13 +1,13 @@
 package formats
 
 import (
-	"bufio"
+	"bytes"
 	"fmt"
 	"math"
 	"strconv"
 )
 
-func writeNS2(w *bufio.Writer, t *Topology, name string) error {
+func writeNS2(w *bytes.Buffer, t *Topology, name string) error {
 	numbered := true
 	for _, node := range t.Nodes {
 		if len(node.Track) == 0 {

@@ -9,11 +9,11 @@ func TestSamplesSurviveEveryGraphFormat(t *testing.T) {
 	for name := range samples {
 		for _, format := range []string{netJSON, dot, graphML} {
 			topology := read(t, "testdata/"+name, Options{Quality: true})
-			var out strings.Builder
-			if err := Write(&out, topology, `a {"name"`, format); err != nil {
+			out, err := Marshal(topology, `a {"name"`, format)
+			if err != nil {
 				t.Fatal(err)
 			}
-			again, err := parse(out.String(), Options{})
+			again, err := parse(string(out), Options{})
 			if err != nil {
 				t.Fatalf("%s as %s: %v", name, format, err)
 			}
@@ -28,9 +28,8 @@ func TestSamplesSurviveEveryGraphFormat(t *testing.T) {
 func TestWriteRefusesWhatAFormatCannotHold(t *testing.T) {
 	topology := &Topology{Nodes: []Node{{ID: "bell\a"}}}
 	for format, want := range map[string]string{dot: "control character", graphML: "control character", ns2: "no position"} {
-		var out strings.Builder
-		if err := Write(&out, topology, "", format); err == nil || !strings.Contains(err.Error(), want) || out.Len() > 0 {
-			t.Errorf("%s: wrote %q, with error %v", format, out.String(), err)
+		if out, err := Marshal(topology, "", format); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: wrote %q, with error %v", format, out, err)
 		}
 	}
 }
