@@ -26,9 +26,9 @@ type Conversion struct {
 }
 
 // Convert writes a scenario in another format, from which Load gets the same
-// nodes, links and positions. The warnings say what the format cannot hold.
+// nodes, links and positions. The notes say what was assumed or left out.
 // Every error but the writer's own is an *Error.
-func (s *Scenario) Convert(w io.Writer, c Conversion) (warnings []string, err error) {
+func (s *Scenario) Convert(w io.Writer, c Conversion) (notes []string, err error) {
 	to := Place{File: "--to " + c.To}
 	switch known := []string{"netjson", "dot", "graphml", "ns2", "scenario"}; {
 	case !slices.Contains(known, c.To):
@@ -40,7 +40,10 @@ func (s *Scenario) Convert(w io.Writer, c Conversion) (warnings []string, err er
 	if err != nil {
 		return nil, err
 	}
-	var out []byte
+	var (
+		out      []byte
+		warnings []string
+	)
 	if c.To == "scenario" {
 		out, warnings, err = s.spellOut(plan)
 	} else {

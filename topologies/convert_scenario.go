@@ -14,7 +14,7 @@ import (
 // A speller replaces a scenario's topology by the radios, nodes, links and events that it stands for.
 type speller struct {
 	*Scenario
-	plan   *Plan
+	plan *Plan
 }
 
 // spellOut gives the scenario as YAML that needs no other file.
@@ -31,7 +31,7 @@ func (s *Scenario) spellOut(plan *Plan) (yaml []byte, warnings []string, err err
 	links, events := sp.links()
 	k := s.keys
 	root := mapping(
-		keyed("version", scalar("1")), keyed("name", scalar(plan.Name)), keyed("description", kept(k.Description.Node)),
+		keyed("version", textValue("1")), keyed("name", textValue(plan.Name)), keyed("description", kept(k.Description.Node)),
 		keyed("duration", timeValue(plan.Duration)), keyed("warmup", timeValue(plan.Warmup)),
 		keyed("seed", kept(k.Seed.Node)), keyed("ip", kept(k.IP.Node)), keyed("dir", kept(k.Dir.Node)),
 		keyed("radios", sp.radios()), keyed("nodes", nodes), keyed("links", list(links...)),
@@ -76,16 +76,16 @@ func (s speller) radios() *document.Node {
 		}
 		csma := r.Access == impairments.CSMA
 		radio := mapping(
-			keyed("level", scalar(strconv.Itoa(r.Level))), keyed("rate", when(r.Rate != 0, rateValue(r.Rate))),
+			keyed("level", textValue(strconv.Itoa(r.Level))), keyed("rate", when(r.Rate != 0, rateValue(r.Rate))),
 			keyed("range", when(r.Range != 0, lengthValue(r.Range))), keyed("delay", when(r.Delay != 0, timeValue(r.Delay))),
 			keyed("jitter", when(r.Jitter != 0, timeValue(r.Jitter))), keyed("loss", loss),
-			keyed("queue", when(r.Queue != defaultQueue, scalar(strconv.Itoa(r.Queue)))), keyed("access", when(csma, scalar("csma"))),
+			keyed("queue", when(r.Queue != defaultQueue, textValue(strconv.Itoa(r.Queue)))), keyed("access", when(csma, textValue("csma"))),
 			keyed("sense_range", when(csma && r.SenseRange > r.Range, lengthValue(r.SenseRange))),
 			keyed("basic_rate", when(csma && r.BasicRate != r.Rate, rateValue(r.BasicRate))),
 			keyed("burst", when(r.Burst.Probability != 0, mapping(
 				keyed("probability", shareValue(r.Burst.Probability)), keyed("duration", list(timeValue(r.Burst.Min), timeValue(r.Burst.Max))),
 			))),
-			keyed("notify", when(r.Notify, scalar("true"))),
+			keyed("notify", when(r.Notify, textValue("true"))),
 		)
 		radios = append(radios, keyed(r.Name, radio))
 	}
@@ -135,12 +135,12 @@ func (s speller) nodes() (*document.Node, error) {
 func (s speller) node(node Node, track formats.Track, added nodeKeys) *document.Node {
 	var radios, addresses, subnets, networks, points []*document.Node
 	for _, in := range node.Routing.Config.Interfaces {
-		radios = append(radios, scalar(in.Name))
-		addresses = append(addresses, keyed(in.Name, when(len(s.source.Ports)+len(added.Addresses) > 0, scalar(in.Address.String()))))
-		subnets = append(subnets, keyed(in.Name, when(in.Subnet.IsValid(), scalar(in.Subnet.String()))))
+		radios = append(radios, textValue(in.Name))
+		addresses = append(addresses, keyed(in.Name, when(len(s.source.Ports)+len(added.Addresses) > 0, textValue(in.Address.String()))))
+		subnets = append(subnets, keyed(in.Name, when(in.Subnet.IsValid(), textValue(in.Subnet.String()))))
 	}
 	for _, network := range node.Announce {
-		networks = append(networks, scalar(network.String()))
+		networks = append(networks, textValue(network.String()))
 	}
 	var position *document.Node
 	for _, point := range track {
@@ -152,7 +152,7 @@ func (s speller) node(node Node, track formats.Track, added nodeKeys) *document.
 		keyed("subnet", mapping(subnets...)), keyed("announce", list(networks...)),
 		keyed("routing", kept(added.Routing.Node)), keyed("image", kept(added.Image.Node)),
 		keyed("position", when(len(track) == 1, position)),
-		keyed("mobility", when(len(track) > 1, mapping(keyed("model", scalar("waypoints")), keyed("points", list(points...))))),
+		keyed("mobility", when(len(track) > 1, mapping(keyed("model", textValue("waypoints")), keyed("points", list(points...))))),
 	)
 }
 
@@ -176,13 +176,13 @@ func (s speller) links() (links, events []*document.Node) {
 		if c.At > s.plan.Duration || own[key] || own[ends{key.a, key.b, ""}] || !c.Up && !up[key] {
 			continue
 		}
-		between, on := list(scalar(a), scalar(b)), keyed("radio", when(len(s.plan.Radios) > 1, scalar(radio.Name)))
+		between, on := list(textValue(a), textValue(b)), keyed("radio", when(len(s.plan.Radios) > 1, textValue(radio.Name)))
 		var settings []*document.Node
 		if c.Up {
 			settings = linkSettings(c.Link, radio, adjusted[key])
 			adjusted[key] = mapping(settings...) != nil
 		}
-		verb := when(c.Up != up[key], scalar(map[bool]string{true: "up", false: "down"}[c.Up]))
+		verb := when(c.Up != up[key], textValue(map[bool]string{true: "up", false: "down"}[c.Up]))
 		if c.At == 0 && !listed[key] {
 			links = append(links, mapping(append([]*document.Node{keyed("between", between), on}, settings...)...))
 		} else if set := mapping(settings...); verb != nil || set != nil {

@@ -13,7 +13,7 @@ import (
 
 // These build a document in which nil stands for a value that is left out, as is a list or a mapping of nothing else.
 
-func scalar(text string) *document.Node { return word(literal(text), document.Position{}) }
+func textValue(text string) *document.Node { return word(literal(text), document.Position{}) }
 
 func list(items ...*document.Node) *document.Node    { return collection(document.List, items) }
 func mapping(items ...*document.Node) *document.Node { return collection(document.Mapping, items) }
@@ -57,21 +57,23 @@ func keptAll[T any](fields []field[T]) (values []*document.Node) {
 	return values
 }
 
-func numberValue(value float64) *document.Node { return scalar(strconv.FormatFloat(value, 'f', -1, 64)) }
+func numberValue(value float64) *document.Node {
+	return textValue(strconv.FormatFloat(value, 'f', -1, 64))
+}
 
 func lengthValue(length impairments.Metres) *document.Node {
-	return scalar(numberValue(float64(length)).Text + "m")
+	return textValue(numberValue(float64(length)).Text + "m")
 }
 
 func shareValue(share float64) *document.Node {
-	return scalar(strings.TrimSuffix(strings.TrimRight(fmt.Sprintf("%.9f", share*100), "0"), ".") + "%")
+	return textValue(strings.TrimSuffix(strings.TrimRight(fmt.Sprintf("%.9f", share*100), "0"), ".") + "%")
 }
 
 func timeValue(d time.Duration) *document.Node {
 	if d != 0 && d < time.Second {
-		return scalar(numberValue(float64(d)/1e6).Text + "ms")
+		return textValue(numberValue(float64(d)/1e6).Text + "ms")
 	}
-	return scalar(numberValue(d.Seconds()).Text + "s")
+	return textValue(numberValue(d.Seconds()).Text + "s")
 }
 
 func rateValue(rate impairments.Rate) *document.Node {
@@ -79,5 +81,5 @@ func rateValue(rate impairments.Rate) *document.Node {
 	for len(units) > 1 && rate != 0 && rate%1000 == 0 {
 		rate, units = rate/1000, units[1:]
 	}
-	return scalar(strconv.FormatInt(int64(rate), 10) + units[0])
+	return textValue(strconv.FormatInt(int64(rate), 10) + units[0])
 }

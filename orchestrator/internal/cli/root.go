@@ -83,6 +83,7 @@ Exit codes: 0 pass, 1 fail, 2 bad input, 3 this host cannot run it,
 	root.AddCommand(
 		runCommand(),
 		inspectCommand(),
+		convertCommand(),
 		listCommand(),
 		reportCommand(),
 	)
