@@ -86,6 +86,7 @@ Exit codes: 0 pass, 1 fail, 2 bad input, 3 this host cannot run it,
 		convertCommand(),
 		listCommand(),
 		reportCommand(),
+		doctorCommand(),
 	)
 	return root
 }

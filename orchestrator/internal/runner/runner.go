@@ -12,6 +12,7 @@ import (
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/internal/netns"
 	"github.com/meshbed/meshbed/orchestrator/internal/report"
 	"github.com/meshbed/meshbed/orchestrator/internal/timeline"
 	"github.com/meshbed/meshbed/orchestrator/internal/virtual"
@@ -42,6 +43,7 @@ type backEnd struct {
 }
 
 var backEnds = map[string]backEnd{
+	backend.Netns:   {netns.Check, netns.Run},
 	backend.Virtual: {virtual.Check, virtual.Run},
 }
 

@@ -1,0 +1,65 @@
+package capacity
+
+import (
+	"errors"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/topologies"
+)
+
+func plan(t *testing.T, nodes int, overrides ...string) *topologies.Plan {
+	t.Helper()
+	scenario, err := topologies.Load("line:"+strconv.Itoa(nodes), overrides...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	p, err := scenario.Plan()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+func promised(t *testing.T, pattern, text string) int {
+	t.Helper()
+	match := regexp.MustCompile(pattern).FindStringSubmatch(text)
+	if match == nil {
+		t.Fatalf("%q does not say what would fit", text)
+	}
+	nodes, _ := strconv.Atoi(match[1])
+	return nodes
+}
+
+func TestARefusalSaysExactlyHowManyNodesFit(t *testing.T) {
+	for what, host := range map[string]Host{
+		"open files": {Files: 1024}, "threads": {Threads: 1000}, "memory": {MemoryKiB: 512 << 10}, "namespaces": {Namespaces: 100},
+	} {
+		err := Refuse(plan(t, 500), host)
+		refusal, ok := errors.AsType[*backend.HostError](err)
+		if !ok || !strings.Contains(refusal.Cause, what) {
+			t.Fatalf("%s: got %v", what, err)
+		}
+		fits := promised(t, `enough for (\d+) nodes`, refusal.Cause)
+		if err := Refuse(plan(t, fits), host); err != nil {
+			t.Errorf("%s: the %d nodes promised are refused: %v", what, fits, err)
+		}
+		if err := Refuse(plan(t, fits+1), host); err == nil {
+			t.Errorf("%s: more fit than the %d nodes promised", what, fits)
+		}
+	}
+}
+
+func TestTooFewCoresAreAWarning(t *testing.T) {
+	host := Host{Cores: 1}
+	warning := Warn(plan(t, 2000), host)
+	fits := promised(t, `about (\d+) nodes would fit`, warning)
+	for _, p := range []*topologies.Plan{plan(t, fits), plan(t, 2000, "routing.protocol=static")} {
+		if warning := Warn(p, host); warning != "" {
+			t.Errorf("%d nodes: %s", len(p.Nodes), warning)
+		}
+	}
+}

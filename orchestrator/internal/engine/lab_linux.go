@@ -1,0 +1,171 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/meshbed/meshbed/impairments"
+	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/internal/mirror"
+	"github.com/meshbed/meshbed/orchestrator/internal/namespace"
+	"github.com/meshbed/meshbed/orchestrator/internal/process"
+	"github.com/meshbed/meshbed/orchestrator/internal/traffic"
+	"github.com/meshbed/meshbed/orchestrator/internal/wiring"
+	"github.com/meshbed/meshbed/topologies"
+)
+
+// Machines are what a back end makes nodes of. Their methods are called concurrently.
+type Machines interface {
+	// Networks returns a network namespace for each node, with no radio in it yet.
+	Networks() []namespace.Network
+	// Start starts a program in a node. holsrd must be on the node's PATH,
+	// and the node's folder of the result at the same path as it is here.
+	Start(node int, command process.Command) (process.Process, error)
+}
+
+// Lab is a plan made real.
+type Lab struct {
+	job       backend.Job
+	plan      *topologies.Plan
+	machines  Machines
+	kind      impairments.Kind
+	clock     clock
+	recorder  *measure.Recorder
+	recording *backend.Recording
+
+	network *wiring.Network
+	mirror  *mirror.Mirror
+	traffic *traffic.Generator
+	tap     *tap
+	medium  impairments.Medium
+
+	routers  []router
+	commands commands
+	links    schedule
+	unrouted unrouted
+	// relinking keeps the medium and the Recorder in step.
+	relinking sync.Mutex
+	// routing keeps changes of static routes in order.
+	routing sync.Mutex
+	// broken ends when the run cannot go on.
+	broken     context.Context
+	breakOff   context.CancelFunc
+	aborting   sync.Once
+	timekeeper timekeeper
+}
+
+// Open builds a lab on the medium that ChooseMedium gave, starts its daemons and
+// brings up the first links. The run's time starts as it returns. After an
+// error, the back end ends whatever processes were started.
+func Open(job backend.Job, kind impairments.Kind, machines Machines) (*Lab, error) {
+	l := &Lab{job: job, plan: job.Plan, machines: machines, kind: kind, recorder: measure.New(job.Plan)}
+	l.unrouted.counts, l.unrouted.counting = map[int]int64{}, l.plan.Warmup == 0
+	l.broken, l.breakOff = context.WithCancel(context.Background())
+	l.commands.over, l.commands.end = context.WithCancel(context.Background())
+	if err := l.open(); err != nil {
+		return nil, errors.Join(err, l.Close())
+	}
+	l.clock.start()
+	return l, nil
+}
+
+func (l *Lab) open() (err error) {
+	if l.recording, err = backend.Record(l.job, l.recorder); err != nil {
+		return err
+	}
+	if l.network, err = wiring.Build(l.plan, l.machines.Networks()); err != nil {
+		return err
+	}
+	if l.mirror, err = mirror.New(l.plan, l.network, l.recorder); err != nil {
+		return err
+	}
+	if l.traffic, err = traffic.Open(l.plan, l.network, &l.clock, l.recorder); err != nil {
+		return err
+	}
+	if err := l.openMedium(); err != nil {
+		return err
+	}
+	if err := l.startRouters(); err != nil {
+		return err
+	}
+	// Links come last, so that no daemon has a head start on the others.
+	l.links.open(l.plan)
+	if err := l.SetLinks(l.links.take(0)); err != nil {
+		return err
+	}
+	return l.setStaticRoutes()
+}
+
+// Now returns the time since the start of the run.
+func (l *Lab) Now() time.Duration { return l.clock.Now() }
+
+// Run plays the scenario until its end, the end of the context or the death of
+// a daemon, and writes each node's routes and status. The result lacks the
+// back end's name and its times for setup and teardown.
+func (l *Lab) Run(ctx context.Context) (*measure.Result, error) {
+	running, stop := context.WithCancel(ctx)
+	defer stop()
+	defer context.AfterFunc(l.broken, stop)()
+
+	var tasks sync.WaitGroup
+	due := make(chan topologies.Event, len(l.plan.Events))
+	tasks.Go(func() { l.traffic.Run(running) })
+	tasks.Go(func() { l.forwardNotices(running) })
+	tasks.Go(func() { l.sample(running) })
+	tasks.Go(func() { l.poll(running) })
+	tasks.Go(func() { l.followSchedule(running, due) })
+	for event := range due {
+		l.Apply(event)
+	}
+	complete := l.clock.Wait(running, l.plan.Duration)
+	end := min(l.Now(), l.plan.Duration)
+	l.tap.stopCounting()
+	stop()
+	tasks.Wait()
+
+	host := l.conclude(end, complete)
+	l.endCommands(ctx, complete)
+	l.dismissRouters()
+	l.check(l.medium.Close())
+	l.medium = nil
+	result := l.recorder.Finish(end, measure.Ending{Medium: string(l.kind), Host: host, Interrupted: !complete && ctx.Err() != nil})
+	return result, l.recording.Close()
+}
+
+// check ends the run, as failed, if there is an error.
+func (l *Lab) check(err error) {
+	if err != nil {
+		l.abort(err.Error())
+	}
+}
+
+// abort ends the run as failed. Only the first reason is kept: the rest follow from it or repeat it.
+func (l *Lab) abort(reason string) {
+	l.aborting.Do(func() {
+		l.recorder.Fail(reason)
+		l.breakOff()
+	})
+}
+
+// Close frees the medium and the sockets. Ending the nodes' processes is the back end's job.
+func (l *Lab) Close() error {
+	l.dismissRouters()
+	l.links.close()
+	var errs []error
+	if l.medium != nil {
+		errs = append(errs, l.medium.Close())
+	}
+	if l.traffic != nil {
+		errs = append(errs, l.traffic.Close())
+	}
+	if l.mirror != nil {
+		errs = append(errs, l.mirror.Close())
+	}
+	if l.network != nil {
+		errs = append(errs, l.network.Close())
+	}
+	return errors.Join(errs...)
+}

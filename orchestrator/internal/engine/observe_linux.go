@@ -1,0 +1,122 @@
+package engine
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"github.com/meshbed/meshbed/daemon"
+	"github.com/meshbed/meshbed/impairments"
+	"github.com/meshbed/meshbed/topologies"
+)
+
+const (
+	// routeInterval is how often route notices are read, which keeps their sockets from overflowing.
+	routeInterval = 100 * time.Millisecond
+	// pollInterval is how often cluster heads and relays' drops are asked for.
+	pollInterval = time.Second
+	// mostPolled is the largest lab whose daemons are asked that often.
+	mostPolled = 200
+)
+
+// readRoutes brings the Recorder's view of the tables up to date.
+func (l *Lab) readRoutes() {
+	l.check(l.setStaticRoutes())
+	l.check(l.mirror.Update(l.Now()))
+}
+
+// sample follows reachability, and reports progress.
+func (l *Lab) sample(ctx context.Context) {
+	var next time.Duration
+	for tick := time.Duration(0); l.clock.Wait(ctx, tick); tick = l.Now().Truncate(routeInterval) + routeInterval {
+		l.timekeeper.ticked(tick, l.Now())
+		l.readRoutes()
+		if now := l.Now(); tick >= next && now < l.plan.Duration {
+			next = tick + l.recorder.SampleInterval()
+			l.job.Progress(l.recorder.Sample(now))
+		}
+	}
+}
+
+// poll asks for what gives no notice when it changes.
+func (l *Lab) poll(ctx context.Context) {
+	heads := l.job.Timeline && len(l.plan.Nodes) <= mostPolled && mayHaveHeads(l.plan)
+	pollUntil := func(until time.Duration) bool {
+		for l.clock.Wait(ctx, min(l.Now()+pollInterval, until)) {
+			if l.Now() >= until {
+				return true
+			}
+			l.countUnrouted(l.tap.ledger.Suspects())
+			if heads {
+				l.readSummaries()
+			}
+		}
+		return false
+	}
+	if !pollUntil(l.plan.Warmup) {
+		return
+	}
+	l.timekeeper.mediumBefore = l.medium.Stats()
+	l.timekeeper.waitingBefore = l.daemonTime().Waiting
+	if l.plan.Warmup > 0 {
+		l.startUnrouted()
+		l.readSummaries()
+	}
+	pollUntil(l.plan.Duration)
+}
+
+func mayHaveHeads(plan *topologies.Plan) bool {
+	for _, node := range plan.Nodes {
+		if routing := node.Routing; routing.Kind == topologies.Holsrd {
+			if base := routing.Config.Protocol.Base; base == daemon.Trees || base != daemon.OLSR && len(node.Ports) > 1 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// unrouted holds each node's count of packets that it had no route for, as last read.
+type unrouted struct {
+	mu     sync.Mutex
+	counts map[int]int64
+	// counting is set once the counts from before the warm-up are out of the way.
+	counting bool
+}
+
+func (l *Lab) startUnrouted() {
+	l.countUnrouted(l.everyNode())
+	l.unrouted.mu.Lock()
+	defer l.unrouted.mu.Unlock()
+	l.unrouted.counting = true
+}
+
+// countUnrouted records the packets that some nodes have lost for want of a route.
+func (l *Lab) countUnrouted(nodes []int) {
+	u := &l.unrouted
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	for _, node := range nodes {
+		count, err := l.network.Unrouted(node)
+		if err == nil && count > u.counts[node] {
+			// A packet that the kernel is handling just now looks lost for a moment.
+			var again int64
+			again, err = l.network.Unrouted(node)
+			count = min(count, again)
+		}
+		l.check(err)
+		for ; u.counts[node] < count; u.counts[node]++ {
+			if flow := l.tap.ledger.Blame(node); u.counting {
+				l.recorder.Dropped(l.Now(), flow, node, impairments.DropNoRoute)
+			}
+		}
+	}
+}
+
+func (l *Lab) everyNode() []int {
+	nodes := make([]int, len(l.plan.Nodes))
+	for i := range nodes {
+		nodes[i] = i
+	}
+	return nodes
+}

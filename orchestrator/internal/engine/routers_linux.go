@@ -1,0 +1,227 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"sync"
+	"syscall"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/meshbed/meshbed/daemon"
+	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/internal/daemons"
+	"github.com/meshbed/meshbed/orchestrator/internal/namespace"
+	"github.com/meshbed/meshbed/orchestrator/internal/process"
+	"github.com/meshbed/meshbed/topologies"
+)
+
+const (
+	// patience is how long a daemon may take to start, to answer, or to end when asked.
+	patience = 10 * time.Second
+	// From crowd nodes on, daemons yield to the medium. A flooded message wakes
+	// all of them at once, and frames would wait until each has had its turn.
+	crowd      = 50
+	crowdYield = 15
+)
+
+// router is one node's routing daemon.
+type router struct {
+	mu sync.Mutex
+	// lives holds each process that the daemon has been, the newest last.
+	lives []process.Process
+	// wanted is set while the newest of them is meant to run.
+	wanted bool
+}
+
+func (r *router) newest() process.Process { return r.lives[len(r.lives)-1] }
+
+// NodeDir is a node's folder of the result, in which its processes start.
+func (l *Lab) NodeDir(node int) string { return backend.NodeDir(l.job.Dir, l.plan.Nodes[node]) }
+
+func (l *Lab) logFile(node int) string { return filepath.Join(l.NodeDir(node), backend.LogFile) }
+
+func (l *Lab) kindOf(node int) topologies.RoutingKind { return l.plan.Nodes[node].Routing.Kind }
+
+// startRouters starts every daemon, and returns when each holsrd is at work.
+func (l *Lab) startRouters() error {
+	l.routers = make([]router, len(l.plan.Nodes))
+	err := namespace.Each(len(l.routers), func(node int) error {
+		if err := os.MkdirAll(l.NodeDir(node), 0o755); err != nil {
+			return err
+		}
+		if kind := l.kindOf(node); kind == topologies.Babeld || kind == topologies.Command {
+			if err := l.network.Anchor(node); err != nil {
+				return err
+			}
+		}
+		return l.startRouter(node)
+	})
+	if err != nil {
+		return err
+	}
+	deadline := time.Now().Add(patience)
+	l.eachNode(func(node int) {
+		for !l.readSummary(node) && time.Now().Before(deadline) {
+			time.Sleep(time.Millisecond)
+		}
+	})
+	return nil
+}
+
+func (l *Lab) startRouter(node int) error {
+	r := &l.routers[node]
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.wanted {
+		return nil
+	}
+	if l.kindOf(node) != topologies.Static {
+		if len(r.lives) > 0 {
+			awaitEnd(r.newest())
+		}
+		life, err := l.launch(node)
+		if err != nil {
+			return fmt.Errorf("node %s: %w", l.plan.Nodes[node].Name, err)
+		}
+		r.lives = append(r.lives, life)
+		go l.watchRouter(node, life)
+	}
+	r.wanted = true
+	l.recorder.SetAlive(l.Now(), node, true)
+	return nil
+}
+
+// awaitEnd waits for a process that has been asked to end, and kills one that does not.
+func awaitEnd(life process.Process) {
+	defer time.AfterFunc(patience, func() { life.Signal(syscall.SIGKILL) }).Stop()
+	life.Wait()
+}
+
+func (l *Lab) launch(node int) (process.Process, error) {
+	command, err := daemons.Prepare(l.plan, node, l.NodeDir(node))
+	if err != nil {
+		return nil, err
+	}
+	if command.Output, err = os.OpenFile(l.logFile(node), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o644); err != nil {
+		return nil, err
+	}
+	defer command.Output.Close()
+	life, err := l.machines.Start(node, command)
+	if err == nil && len(l.routers) >= crowd {
+		life.Yield(crowdYield)
+	}
+	return life, err
+}
+
+// watchRouter ends the run if a daemon dies unasked.
+func (l *Lab) watchRouter(node int, life process.Process) {
+	exit := life.Wait()
+	r := &l.routers[node]
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if !r.wanted || r.newest() != life {
+		return
+	}
+	r.wanted = false
+	l.recorder.SetAlive(l.Now(), node, false)
+	name, hint := l.kindOf(node).String(), ""
+	if l.kindOf(node) == topologies.Command {
+		name = "the routing command"
+		if exit.Code == 0 {
+			hint = " (a daemon must stay in the foreground)"
+		}
+	}
+	l.abort(fmt.Sprintf("node %s: %s %v at %.1fs%s, which ended the run%s",
+		l.plan.Nodes[node].Name, name, exit, l.Now().Seconds(), hint, process.Quote(process.Tail(l.logFile(node), 4096))))
+}
+
+// signalRouter ends a node's daemon with a signal, and returns its process, if it has had one.
+func (l *Lab) signalRouter(node int, signal syscall.Signal) process.Process {
+	l.readSummary(node)
+	r := &l.routers[node]
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.wanted = false
+	l.recorder.SetAlive(l.Now(), node, false)
+	if len(r.lives) == 0 {
+		return nil
+	}
+	r.newest().Signal(signal)
+	return r.newest()
+}
+
+func (l *Lab) killRouter(node int) {
+	if life := l.signalRouter(node, syscall.SIGKILL); life != nil {
+		life.Wait()
+	}
+}
+
+// stopRouter asks a daemon to end. Static routes go as a daemon's would.
+func (l *Lab) stopRouter(node int) error {
+	if l.kindOf(node) == topologies.Static {
+		return l.powerOff(node)
+	}
+	l.signalRouter(node, syscall.SIGTERM)
+	return nil
+}
+
+// powerOff takes a node's daemon and all that it has left.
+func (l *Lab) powerOff(node int) error {
+	l.killRouter(node)
+	l.routing.Lock()
+	defer l.routing.Unlock()
+	return l.network.FlushRoutes(node)
+}
+
+// dismissRouters lets daemons end without that being a failure.
+func (l *Lab) dismissRouters() {
+	for node := range l.routers {
+		r := &l.routers[node]
+		r.mu.Lock()
+		r.wanted = false
+		r.mu.Unlock()
+	}
+}
+
+// askHolsrd runs a query in a node, where holsrd's socket is, if holsrd runs there.
+func (l *Lab) askHolsrd(node int, query func(ctx context.Context) error) error {
+	r := &l.routers[node]
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if !r.wanted || l.kindOf(node) != topologies.Holsrd {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
+	return namespace.Do(l.network.Node(node).Namespace, func() error { return query(ctx) })
+}
+
+// readSummary records what a node's holsrd says of itself. It reports false for
+// one that gives no answer, as while it starts; its last summary then stands.
+func (l *Lab) readSummary(node int) bool {
+	err := l.askHolsrd(node, func(ctx context.Context) error {
+		summary, err := daemon.QuerySummary(ctx, "")
+		if err == nil {
+			l.recorder.SetSummary(l.Now(), node, summary)
+		}
+		return err
+	})
+	return err == nil
+}
+
+func (l *Lab) readSummaries() { l.eachNode(func(node int) { l.readSummary(node) }) }
+
+// eachNode calls fn for every node, several at a time, since it may wait for a daemon.
+func (l *Lab) eachNode(fn func(node int)) {
+	const atOnce = 8
+	var group errgroup.Group
+	group.SetLimit(atOnce)
+	for node := range l.plan.Nodes {
+		group.Go(func() error { fn(node); return nil })
+	}
+	_ = group.Wait()
+}

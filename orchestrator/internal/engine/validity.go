@@ -1,0 +1,79 @@
+package engine
+
+import (
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/meshbed/meshbed/impairments"
+)
+
+// The bounds of a valid run, which docs/backends.md states.
+const (
+	// mostLate bounds the 99th percentile of how late frames are delivered.
+	mostLate = 25 * time.Millisecond
+	// fewFrames may be late in any run: among so few, one hiccup is a percentile.
+	fewFrames = 20
+	// mostSlip bounds the 99th percentile of how late links change, events happen and packets are sent.
+	mostSlip = 250 * time.Millisecond
+	// longestStall bounds how long meshbed may have stood still.
+	longestStall = time.Second
+	// mostDropped bounds the share of frames that the host itself loses.
+	mostDropped = 0.001
+	// mostWaiting bounds the share of its time that the mean daemon waits for a processor.
+	mostWaiting = 0.25
+)
+
+// timing is how well the host kept time from the warm-up on.
+type timing struct {
+	medium impairments.Stats
+	// changes covers links and events, and sending the packets of flows.
+	changes, sending impairments.Lateness
+	stall            time.Duration
+	waiting          float64
+}
+
+// doubt says why a run is invalid, or nothing if it is not.
+func (t *timing) doubt() string {
+	late := t.medium.Late.Quantile(0.99)
+	beyondFew := t.medium.Late.Quantile(1 - fewFrames/float64(max(t.medium.Late.Count(), fewFrames)))
+	var cause string
+	switch {
+	case t.stall > longestStall:
+		cause = fmt.Sprintf("meshbed stood still for %v (the bound is %v)", t.stall.Round(time.Millisecond), longestStall)
+	case late > mostLate && beyondFew > mostLate && t.medium.Late.Count() > fewFrames:
+		cause = fmt.Sprintf("one frame in a hundred was %v late or more (the bound is %v)", late.Round(time.Millisecond), mostLate)
+	case float64(t.medium.HostDrops) > mostDropped*float64(t.medium.Frames):
+		cause = fmt.Sprintf("it dropped %d frames beside the %d that it carried (the bound is %g%%)", t.medium.HostDrops, t.medium.Frames, 100*mostDropped)
+	case t.changes.Quantile(0.99) > mostSlip:
+		cause = fmt.Sprintf("link changes and events came up to %v late (the bound is %v)", t.changes.Quantile(1).Round(time.Millisecond), mostSlip)
+	case t.sending.Quantile(0.99) > mostSlip:
+		cause = fmt.Sprintf("flows sent their packets up to %v late (the bound is %v)", t.sending.Quantile(1).Round(time.Millisecond), mostSlip)
+	case t.waiting > mostWaiting:
+		cause = fmt.Sprintf("the daemons waited for a processor %.0f%% of the time (the bound is %.0f%%)", 100*t.waiting, 100*mostWaiting)
+	default:
+		return ""
+	}
+	return "the host could not keep time: " + cause + "; stop other work, use fewer nodes, less traffic or longer intervals, or use --backend virtual"
+}
+
+// timekeeper gathers a timing while a run goes on. It is safe for concurrent use.
+type timekeeper struct {
+	mu sync.Mutex
+	timing
+	// These stood at the start of the counted period.
+	mediumBefore  impairments.Stats
+	waitingBefore time.Duration
+}
+
+func (k *timekeeper) changeApplied(due, now time.Duration) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	k.changes.Add(now - due)
+}
+
+func (k *timekeeper) ticked(due, now time.Duration) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	k.stall = max(k.stall, now-due)
+}

@@ -1,0 +1,135 @@
+package netns
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/internal/control"
+	"github.com/meshbed/meshbed/orchestrator/internal/engine"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/topologies"
+)
+
+// A running Go program cannot enter a user namespace, so the supervisor is a new
+// process. Taking over in init lets any program be it, a user's test binary too.
+func init() {
+	if len(os.Args) == 1 && os.Args[0] == supervisorName && os.Getpid() == 1 {
+		failed := make(chan error)
+		// The main thread stays with init, and so never enters a node.
+		go func() { failed <- supervise() }()
+		if err := <-failed; err != nil {
+			fmt.Fprintln(os.Stderr, err)
+			os.Exit(1)
+		}
+		os.Exit(0)
+	}
+}
+
+type parent = control.Conn[request, reply]
+
+// supervise serves the parent until that closes the socket.
+func supervise() error {
+	stream, err := adopt(controlFD)
+	if err != nil {
+		return err
+	}
+	conn := control.New[request, reply](stream)
+	ctx, interrupt := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP)
+	defer interrupt()
+	for {
+		switch next, err := conn.Receive(); {
+		case err != nil:
+			return nil
+		case next.Interrupt:
+			interrupt()
+		default:
+			go func() {
+				if err := conn.Send(answer(ctx, conn, next)); err != nil {
+					fmt.Fprintln(os.Stderr, err)
+					_ = conn.Close()
+				}
+			}()
+		}
+	}
+}
+
+// answer carries out a request, and returns its last reply.
+func answer(ctx context.Context, conn *parent, r request) (last reply) {
+	privileged := !inUserNamespace()
+	err := isolate()
+	switch {
+	case err != nil:
+	case r.Probe:
+		last.Abilities = probe(privileged)
+	case r.Run != nil:
+		last.Result, err = run(ctx, conn, r.Run)
+	}
+	last.Refusal = refusal(err, privileged)
+	return last
+}
+
+// inUserNamespace reports whether this process is root in name only.
+func inUserNamespace() bool {
+	mapping, _ := os.ReadFile("/proc/self/uid_map")
+	fields := strings.Fields(string(mapping))
+	return len(fields) == 3 && fields[2] == "1"
+}
+
+func run(ctx context.Context, conn *parent, r *runRequest) (*measure.Result, error) {
+	job, err := r.job(conn)
+	if err != nil {
+		return nil, err
+	}
+	medium, err := engine.ChooseMedium(job)
+	if err != nil {
+		return nil, err
+	}
+	machines, err := newMachines(job.Plan, job.Dir)
+	if err != nil {
+		return nil, err
+	}
+	// The lab is never closed: the kernel frees it faster, as this process ends.
+	lab, err := engine.Open(job, medium, machines)
+	if err != nil {
+		return nil, err
+	}
+	if err := conn.Send(reply{Ready: true}); err != nil {
+		return nil, err
+	}
+	return lab.Run(ctx)
+}
+
+func (r *runRequest) job(conn *parent) (backend.Job, error) {
+	scenario, err := topologies.Load(r.Dir)
+	if err != nil {
+		return backend.Job{}, err
+	}
+	plan, err := scenario.Plan()
+	if err != nil {
+		return backend.Job{}, err
+	}
+	plan.Dir = r.ScenarioDir
+
+	// A parent that is stopped must not hold up the lab, so progress that it has no room for is dropped.
+	progress := make(chan measure.Progress, 1)
+	go func() {
+		for p := range progress {
+			_ = conn.Send(reply{Progress: &p})
+		}
+	}()
+	return backend.Job{
+		Plan: plan, Medium: r.Medium, Dir: r.Dir, Pcap: r.Pcap, Timeline: r.Timeline,
+		Warn: func(text string) { _ = conn.Send(reply{Warning: text}) },
+		Progress: func(p measure.Progress) {
+			select {
+			case progress <- p:
+			default:
+			}
+		},
+	}, nil
+}

@@ -1,0 +1,55 @@
+// Package process starts the programs that run inside nodes, and tells how they
+// end and what they cost. Which namespaces they get is up to the caller.
+package process
+
+import (
+	"fmt"
+	"os"
+	"syscall"
+	"time"
+)
+
+// Command is a program to run in a node.
+type Command struct {
+	// Args[0] is looked for on the node's PATH.
+	Args []string
+	// Env is added to the environment.
+	Env []string
+	Dir string
+	// Output takes standard output and standard error. There is no input.
+	Output *os.File
+	// NetworkOnly says that the program does not need the node's own hostname
+	// or /run, which makes it cheaper to start.
+	NetworkOnly bool
+}
+
+// Process is a started Command, with all that it starts in turn.
+type Process interface {
+	// Signal does nothing once the process has ended.
+	Signal(signal syscall.Signal)
+	// Wait returns when the process has ended. It may be called many times.
+	Wait() Exit
+	// Yield lowers the process's priority by so many steps of niceness.
+	Yield(steps int)
+	// Time tells the use of the processor so far, also after the end.
+	Time() Time
+	// Memory is the proportional set size in KiB, and 0 after the end.
+	Memory() int64
+}
+
+// Time is how long a process has run, and how long it was ready to and had to wait.
+type Time struct{ Running, Waiting time.Duration }
+
+// Exit is how a process ended.
+type Exit struct {
+	// Code is as a shell gives it: 128 more than the signal, if there was one.
+	Code   int
+	Signal syscall.Signal
+}
+
+func (e Exit) String() string {
+	if e.Signal != 0 {
+		return fmt.Sprintf("was ended by signal %d (%v)", int(e.Signal), e.Signal)
+	}
+	return fmt.Sprintf("exited with status %d", e.Code)
+}

@@ -1,0 +1,85 @@
+package process
+
+import (
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+// TreeTime adds up the use of the processor by a process and its living descendants.
+func TreeTime(pid int) (total Time) {
+	walk(pid, func(pid int, threads []string) {
+		// This is the clock that clock_getcpuclockid(3) returns.
+		var ran unix.Timespec
+		if unix.ClockGettime(int32(^pid<<3|2), &ran) == nil {
+			total.Running += time.Duration(ran.Nano())
+		}
+		for _, thread := range threads {
+			if fields := strings.Fields(read(thread + "/schedstat")); len(fields) > 1 {
+				waited, _ := strconv.ParseInt(fields[1], 10, 64)
+				total.Waiting += time.Duration(waited)
+			}
+		}
+	})
+	return total
+}
+
+// TreeMemory adds up the proportional set size, in KiB, of a process and its descendants.
+func TreeMemory(pid int) (total int64) {
+	walk(pid, func(pid int, _ []string) {
+		total += Figure(fmt.Sprintf("/proc/%d/smaps_rollup", pid), "Pss:")
+	})
+	return total
+}
+
+// Figure returns the number after a label in a file of /proc, or 0. With no label it is the file's first word.
+func Figure(path, label string) int64 {
+	_, rest, _ := strings.Cut(read(path), label)
+	for word := range strings.FieldsSeq(rest) {
+		figure, _ := strconv.ParseInt(word, 10, 64)
+		return figure
+	}
+	return 0
+}
+
+// OwnTime is how long this program has run on the processor.
+func OwnTime() time.Duration {
+	var ran unix.Timespec
+	_ = unix.ClockGettime(unix.CLOCK_PROCESS_CPUTIME_ID, &ran)
+	return time.Duration(ran.Nano())
+}
+
+// walk visits a process and its descendants, each with the folders of its threads.
+// Any of them may end meanwhile, so what cannot be read is passed over.
+func walk(pid int, visit func(pid int, threads []string)) {
+	tasks := fmt.Sprintf("/proc/%d/task/", pid)
+	entries, _ := os.ReadDir(tasks)
+	threads := make([]string, len(entries))
+	for i, entry := range entries {
+		threads[i] = tasks + entry.Name()
+	}
+	visit(pid, threads)
+	for _, thread := range threads {
+		for word := range strings.FieldsSeq(read(thread + "/children")) {
+			if child, err := strconv.Atoi(word); err == nil {
+				walk(child, visit)
+			}
+		}
+	}
+}
+
+// read returns the start of a small file, in a third of the system calls of os.ReadFile.
+func read(path string) string {
+	fd, err := unix.Open(path, unix.O_RDONLY|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return ""
+	}
+	defer unix.Close(fd)
+	var buffer [4096]byte
+	n, _ := unix.Read(fd, buffer[:])
+	return string(buffer[:max(n, 0)])
+}
