@@ -15,7 +15,6 @@ const (
 	defaultRadio = "wlan"
 	defaultRate  = 54_000_000
 	defaultRange = 250
-	defaultQueue = 100
 )
 
 // Limits on radios.
@@ -68,7 +67,7 @@ func (p *planner) radios() error {
 	}
 	for i := range p.plan.Radios {
 		radio := &p.plan.Radios[i]
-		radio.Level, radio.Queue = cmp.Or(radio.Level, 1), cmp.Or(radio.Queue, defaultQueue)
+		radio.Level, radio.Queue = cmp.Or(radio.Level, 1), cmp.Or(radio.Queue, impairments.DefaultQueue)
 		if radio.Access == impairments.CSMA {
 			radio.BasicRate, radio.SenseRange = cmp.Or(radio.BasicRate, radio.Rate), cmp.Or(radio.SenseRange, radio.Range)
 		}

@@ -48,14 +48,9 @@ func (n *Network) link(a, b int) { n.Links = append(n.Links, formats.Link{A: a, 
 
 // within returns the links among points that are at most a distance apart.
 func within(points []mobility.Point, distance float64) []formats.Link {
-	paths := make([]mobility.Path, len(points))
-	for i, p := range points {
-		paths[i] = mobility.Still(p)
-	}
 	var links []formats.Link
-	tracker := mobility.NewTracker(paths, []float64{distance})
-	for c, ok := tracker.Next(0); ok; c, ok = tracker.Next(0) {
-		links = append(links, formats.Link{A: c.A, B: c.B})
+	for a, b := range mobility.Within(points, distance) {
+		links = append(links, formats.Link{A: a, B: b})
 	}
 	return links
 }

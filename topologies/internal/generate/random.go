@@ -54,6 +54,6 @@ func sideFor(nodes int, degree float64) float64 {
 }
 
 func centimetres(p mobility.Point) mobility.Point {
-	// Adding zero turns -0 into 0.
-	return mobility.Point{X: math.Round(p.X*100)/100 + 0, Y: math.Round(p.Y*100)/100 + 0}
+	round := func(metres float64) float64 { return float64(int64(math.Round(metres*100))) / 100 }
+	return mobility.Point{X: round(p.X), Y: round(p.Y)}
 }

@@ -28,8 +28,18 @@ func (n *Network) Changes(until time.Duration) iter.Seq2[time.Duration, impairme
 // Crowded reports whether more than a number of pairs are within a radio's
 // reach at time zero. It stops counting there.
 func (n *Network) Crowded(limit int) bool {
-	for _, c := range n.start(0).channels {
-		for ; c.pending; c.pull(0) {
+	for r, radio := range n.Radios {
+		if radio.Range == 0 {
+			continue
+		}
+		var points []mobility.Point
+		for _, port := range n.Ports {
+			if path := n.Paths[port.Node]; port.Radio == r && path != nil {
+				cursor := mobility.Follow(path)
+				points = append(points, cursor.At(0))
+			}
+		}
+		for range mobility.Within(points, float64(max(radio.Range, radio.SenseRange))) {
 			if limit--; limit < 0 {
 				return true
 			}

@@ -1,7 +1,6 @@
 package mobility
 
 import (
-	"container/heap"
 	"maps"
 	"math"
 	"slices"
@@ -25,13 +24,12 @@ type Crossing struct {
 // both stretches go. No crossing is ever withdrawn, and nodes that stand still
 // cost nothing after time zero.
 type Tracker struct {
-	squares  []float64 // of the radii
-	stride   float64   // the longest stretch
-	cellSize float64
-	nodes    []tracked
-	cells    map[cell][]int
-	agenda   agenda
-	serial   uint64
+	squares []float64 // of the radii
+	stride  float64   // the longest stretch
+	nodes   []tracked
+	grid    grid
+	agenda  agenda
+	serial  uint64
 }
 
 type tracked struct {
@@ -45,8 +43,6 @@ type tracked struct {
 	bands map[int]int
 }
 
-type cell struct{ x, y int64 }
-
 // shortestStretch bounds the work for a node so fast that it as good as jumps.
 const shortestStretch = time.Millisecond
 
@@ -54,19 +50,17 @@ const shortestStretch = time.Millisecond
 func NewTracker(paths []Path, radii []float64) *Tracker {
 	largest := radii[len(radii)-1]
 	t := &Tracker{
-		stride:   largest / 2,
-		cellSize: largest * 1.501,
-		nodes:    make([]tracked, len(paths)),
-		cells:    map[cell][]int{},
+		stride: largest / 2,
+		nodes:  make([]tracked, len(paths)),
+		grid:   newGrid(largest * 1.501),
 	}
 	for _, r := range radii {
-		// Nodes exactly a radius apart are within it, whatever rounding did to them.
-		t.squares = append(t.squares, r*r*(1+1e-10))
+		t.squares = append(t.squares, square(r))
 	}
 	for i, path := range paths {
 		if path != nil {
 			t.nodes[i] = tracked{cursor: Follow(path), bands: map[int]int{}}
-			t.schedule(Crossing{A: i}, true)
+			t.schedule(appointment{Crossing: Crossing{A: i}, renewal: true})
 		}
 	}
 	return t
@@ -97,10 +91,7 @@ func (t *Tracker) renew(i int, now time.Duration) {
 	n := &t.nodes[i]
 	was := n.leg.at(now)
 	if now > 0 {
-		old := t.cellOf(n.middle)
-		if t.cells[old] = slices.DeleteFunc(t.cells[old], func(j int) bool { return j == i }); len(t.cells[old]) == 0 {
-			delete(t.cells, old)
-		}
+		t.grid.remove(i, n.middle)
 	}
 	n.leg = n.cursor.seek(now)
 	n.velocity, n.until = n.leg.velocity(), n.leg.end
@@ -118,34 +109,25 @@ func (t *Tracker) renew(i int, now time.Duration) {
 	if here != was {
 		for _, j := range slices.Sorted(maps.Keys(n.bands)) {
 			if !t.near(i, j) {
-				t.schedule(Crossing{now, min(i, j), max(i, j), len(t.squares)}, false)
+				t.schedule(appointment{Crossing: Crossing{now, min(i, j), max(i, j), len(t.squares)}})
 			}
 		}
 	}
-	home := t.cellOf(n.middle)
-	for x := home.x - 1; x <= home.x+1; x++ {
-		for y := home.y - 1; y <= home.y+1; y++ {
-			for _, j := range t.cells[cell{x, y}] {
-				if t.near(i, j) {
-					t.solve(min(i, j), max(i, j), now)
-				}
-			}
+	for j := range t.grid.around(n.middle) {
+		if t.near(i, j) {
+			t.solve(min(i, j), max(i, j), now)
 		}
 	}
-	t.cells[home] = append(t.cells[home], i)
+	t.grid.add(i, n.middle)
 	if n.until < forever {
-		t.schedule(Crossing{At: n.until, A: i}, true)
+		t.schedule(appointment{Crossing: Crossing{At: n.until, A: i}, renewal: true})
 	}
 }
 
 // near reports whether two nodes could be within the largest radius during their stretches.
 func (t *Tracker) near(i, j int) bool {
 	d := t.nodes[i].middle.minus(t.nodes[j].middle)
-	return d.dot(d) <= t.cellSize*t.cellSize
-}
-
-func (t *Tracker) cellOf(p Point) cell {
-	return cell{int64(math.Floor(p.X / t.cellSize)), int64(math.Floor(p.Y / t.cellSize))}
+	return d.dot(d) <= t.grid.size*t.grid.size
 }
 
 // solve schedules a pair's crossings from now until one of its stretches ends.
@@ -177,12 +159,12 @@ func (t *Tracker) solve(i, j int, now time.Duration) {
 			break
 		}
 		if enter > 0 {
-			t.scheduleRanked(Crossing{now + enter, i, j, k}, -k)
+			t.schedule(appointment{Crossing: Crossing{now + enter, i, j, k}, rank: -k})
 		} else {
 			band = k
 		}
 		if leave < span {
-			t.scheduleRanked(Crossing{now + leave, i, j, k + 1}, k)
+			t.schedule(appointment{Crossing: Crossing{now + leave, i, j, k + 1}, rank: k})
 		}
 	}
 	was, within := a.bands[j]
@@ -190,61 +172,12 @@ func (t *Tracker) solve(i, j int, now time.Duration) {
 		was = len(t.squares)
 	}
 	if band != was {
-		t.schedule(Crossing{now, i, j, band}, false)
+		t.schedule(appointment{Crossing: Crossing{now, i, j, band}})
 	}
 }
 
-func (t *Tracker) schedule(c Crossing, renewal bool) {
+func (t *Tracker) schedule(a appointment) {
 	t.serial++
-	t.agenda.add(appointment{Crossing: c, renewal: renewal, serial: t.serial})
-}
-
-// scheduleRanked orders the crossings that one pair makes within one microsecond.
-func (t *Tracker) scheduleRanked(c Crossing, rank int) {
-	t.serial++
-	t.agenda.add(appointment{Crossing: c, rank: rank, serial: t.serial})
-}
-
-// An appointment is a crossing, or the renewal of node A's stretch.
-type appointment struct {
-	Crossing
-	renewal bool
-	rank    int
-	serial  uint64
-}
-
-// An agenda is a heap. Crossings come before the renewals of the same time, so
-// that a renewal sees every pair's present band.
-type agenda []appointment
-
-func (a agenda) Len() int      { return len(a) }
-func (a agenda) Swap(i, j int) { a[i], a[j] = a[j], a[i] }
-func (a agenda) Less(i, j int) bool {
-	p, q := &a[i], &a[j]
-	switch {
-	case p.At != q.At:
-		return p.At < q.At
-	case p.renewal != q.renewal:
-		return q.renewal
-	case p.rank != q.rank:
-		return p.rank < q.rank
-	}
-	return p.serial < q.serial
-}
-
-// Push and Pop complete heap.Interface. add and take do their work without boxing.
-func (a *agenda) Push(any) {}
-func (a *agenda) Pop() any { return nil }
-
-func (a *agenda) add(item appointment) {
-	*a = append(*a, item)
-	heap.Push(a, nil)
-}
-
-func (a *agenda) take() appointment {
-	heap.Pop(a)
-	last := len(*a) - 1
-	item := (*a)[last]
-	*a = (*a)[:last]
-	return item
+	a.serial = t.serial
+	t.agenda.add(a)
 }

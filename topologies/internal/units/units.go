@@ -122,7 +122,7 @@ func Number(text string) (float64, error) {
 // Time reads a time such as 20ms, 1,5 s or 1m30s.
 func Time(text string) (time.Duration, error) {
 	terms := []string{text}
-	if compound.MatchString(text) {
+	if compound.MatchString(text) && !strings.ContainsAny(leading.FindString(text), "eE") {
 		terms = term.FindAllString(text, -1)
 	}
 	var sum float64
