@@ -23,9 +23,12 @@ const (
 type run struct {
 	sockets
 	Observation
-	medium impairments.Medium
-	start  time.Time
-	frames uint64
+	medium        impairments.Medium
+	kind          impairments.Kind
+	tap           counter
+	start         time.Time
+	up            map[[2]impairments.Port]bool
+	frames, fates uint64
 	// inboxes holds each node's sockets by UDP port.
 	inboxes  []map[int]int
 	captures []int
@@ -39,7 +42,7 @@ func Run(kind impairments.Kind, trial Trial) (Observation, error) {
 		return Observation{}, err
 	}
 	defer network.close()
-	r := &run{sockets: sockets{network: network}, start: time.Now(), nextPort: firstPort}
+	r := &run{sockets: sockets{network: network}, kind: kind, start: time.Now(), nextPort: firstPort, up: map[[2]impairments.Port]bool{}}
 	defer r.closeAll()
 	for node := range impairments.Port(trial.Nodes) {
 		fd, err := r.capture(node)
@@ -48,8 +51,7 @@ func Run(kind impairments.Kind, trial Trial) (Observation, error) {
 		}
 		r.captures, r.inboxes = append(r.captures, fd), append(r.inboxes, map[int]int{})
 	}
-	var tap controlTap
-	if r.medium, err = network.open(kind, trial, &tap); err != nil {
+	if r.medium, err = network.open(kind, trial, &r.tap); err != nil {
 		return Observation{}, err
 	}
 	for _, step := range trial.Steps {
@@ -60,7 +62,7 @@ func Run(kind impairments.Kind, trial Trial) (Observation, error) {
 	err = errors.Join(err, r.medium.Close())
 	stats := r.medium.Stats()
 	r.Drops, r.HostDrops = stats.Drops, stats.HostDrops
-	r.ControlSent, r.ControlReceived = tap.sent, tap.received
+	r.ControlSent, r.ControlReceived = r.tap.controlSent, r.tap.controlReceived
 	r.collect()
 	return r.Observation, err
 }
@@ -104,25 +106,43 @@ func (r *run) step(step Step) (err error) {
 			return err
 		}
 	}
-	r.frames += uint64(len(datagrams))
+	r.expect(step)
 	time.Sleep(step.Drain)
 	return r.settle()
 }
 
 const quiet = 40 * time.Millisecond
 
-// settle waits until the medium has seen every frame and has gone quiet.
+// settle waits for a medium that the host has held up: until it has seen every
+// frame and, on air, where the tap shows them all, has delivered or dropped each.
 func (r *run) settle() error {
-	var last impairments.Stats
 	for range 250 {
+		time.Sleep(quiet)
 		stats := r.medium.Stats()
-		if stats == last && stats.Frames+stats.HostDrops >= r.frames {
+		fates := r.tap.delivered.Load()
+		for _, drops := range stats.Drops {
+			fates += drops
+		}
+		if stats.HostDrops > 0 || stats.Frames >= r.frames && (r.kind != impairments.Air || fates >= r.fates) {
 			return nil
 		}
-		last = stats
-		time.Sleep(quiet)
 	}
-	return errors.New("the medium did not go quiet")
+	return errors.New("the medium has not dealt with every frame")
+}
+
+// expect notes how many frames a step sends, and how many ports they are meant for.
+func (r *run) expect(step Step) {
+	for _, l := range step.Links {
+		r.up[[2]impairments.Port{l.From, l.To}] = l.Up
+	}
+	for _, s := range step.Streams {
+		r.frames += uint64(s.Count)
+		for to := range impairments.Port(len(r.nodes)) {
+			if s.To == to || s.To < 0 && r.up[[2]impairments.Port{s.From, to}] {
+				r.fates += uint64(s.Count)
+			}
+		}
+	}
 }
 
 // prepare opens a stream's sockets and lists its datagrams.
@@ -180,19 +200,3 @@ func (r *run) collect() {
 		}
 	}
 }
-
-// controlTap counts the routing frames that a medium shows.
-type controlTap struct{ sent, received int }
-
-func control(frame []byte) int {
-	if len(frame) >= Headers && frame[23] == unix.IPPROTO_UDP && binary.BigEndian.Uint16(frame[36:]) == ControlPort {
-		return 1
-	}
-	return 0
-}
-
-func (t *controlTap) Sent(_ impairments.Port, frame []byte)     { t.sent += control(frame) }
-func (t *controlTap) Received(_ impairments.Port, frame []byte) { t.received += control(frame) }
-
-func (*controlTap) Dropped(_, _ impairments.Port, _ []byte, _ impairments.Cause) {}
-func (*controlTap) Undeliverable(_, _ impairments.Port)                          {}

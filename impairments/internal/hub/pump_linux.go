@@ -13,6 +13,13 @@ import (
 // Never is the wake-up time of a Step that waits only for frames.
 const Never = time.Duration(1<<63 - 1)
 
+// Waking costs more than a frame does. So after freeWakes in quick succession
+// the pump wakes only every wakeSpacing, and takes frames in batches.
+const (
+	wakeSpacing = 50 * time.Microsecond
+	freeWakes   = 16
+)
+
 // Step does a bounded amount of work and returns when it next has some, as a
 // time since the start. A time that has passed means at once.
 type Step func(start time.Time) (wake time.Duration)
@@ -46,6 +53,7 @@ func StartPump(ring *Ring, step Step) (*Pump, error) {
 
 func (p *Pump) run(step Step) error {
 	start, armed := time.Now(), Never
+	var rested time.Duration
 	waitOn := []unix.PollFd{
 		{Fd: int32(p.ring.FD), Events: unix.POLLIN},
 		{Fd: int32(p.timer), Events: unix.POLLIN},
@@ -53,15 +61,19 @@ func (p *Pump) run(step Step) error {
 	}
 	for !p.stopping.Load() {
 		wake := step(start)
-		wait := wake - time.Since(start)
-		if wait <= 0 {
+		now := time.Since(start)
+		if wake <= now {
 			continue
+		}
+		waitOn[0].Fd = int32(p.ring.FD)
+		if rested = max(rested, now-freeWakes*wakeSpacing) + wakeSpacing; rested > now {
+			wake, waitOn[0].Fd = rested, -1
 		}
 		// Setting the timer also clears an expiry, so it is never read.
 		if wake != armed || waitOn[1].Revents != 0 {
 			var setting unix.ItimerSpec
 			if wake != Never {
-				setting.Value = unix.NsecToTimespec(int64(wait))
+				setting.Value = unix.NsecToTimespec(int64(wake - now))
 			}
 			if err := unix.TimerfdSettime(p.timer, 0, &setting, nil); err != nil {
 				return fmt.Errorf("set the medium's timer: %w", err)
