@@ -15,13 +15,13 @@ const maxOutput = 2000
 
 // details returns the tables at the foot of a run's page, leaving out the empty ones.
 func details(r *measure.Result) []Table {
-	return slices.DeleteFunc([]Table{eventTable(r), flowTable(r), controlTable(r), commandTable(r), hostTable(r)},
+	return slices.DeleteFunc([]Table{flowTable(r), eventTable(r), controlTable(r), commandTable(r), hostTable(r)},
 		func(t Table) bool { return len(t.Rows) == 0 })
 }
 
 func eventTable(r *measure.Result) Table {
 	t := Table{
-		Title: "Events", Note: "Numbered as in the charts. Recovery is how long it took until reachability was 100% again.",
+		Title: "Events", Note: "Recovery is the time until reachability was 100% again.",
 		Columns: []string{"Event", "Time", "Recovery"},
 	}
 	for i, e := range slices.SortedStableFunc(slices.Values(r.Events), func(a, b measure.Event) int { return cmp.Compare(a.AtS, b.AtS) }) {
@@ -33,7 +33,7 @@ func eventTable(r *measure.Result) Table {
 func flowTable(r *measure.Result) Table {
 	t := Table{Title: "Flows", Columns: []string{"Flow", "Sent", "Delivered", "Goodput", "Mean delay", "99% within", "Hops", "Path at the end"}}
 	paths := false
-	for _, name := range slices.Sorted(maps.Keys(r.Flows)) {
+	for _, name := range slices.SortedFunc(maps.Keys(r.Flows), byNumberedName) {
 		f := r.Flows[name]
 		paths = paths || f.Path != nil
 		t.Rows = append(t.Rows, []string{
@@ -45,6 +45,12 @@ func flowTable(r *measure.Result) Table {
 		t.Columns = t.Columns[:len(t.Columns)-1]
 	}
 	return t
+}
+
+// byNumberedName puts flow2 before flow10.
+func byNumberedName(a, b string) int {
+	const digits = "0123456789"
+	return cmp.Or(cmp.Compare(strings.TrimRight(a, digits), strings.TrimRight(b, digits)), cmp.Compare(len(a), len(b)), cmp.Compare(a, b))
 }
 
 func controlTable(r *measure.Result) Table {
@@ -59,7 +65,7 @@ func controlTable(r *measure.Result) Table {
 		}
 	}
 	if c.Packets > 0 {
-		row("Whole packets, with IP and UDP headers", c.Packets, c.Bytes)
+		row("Packets, with all headers", c.Packets, c.Bytes)
 	}
 	return t
 }

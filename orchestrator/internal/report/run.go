@@ -103,7 +103,7 @@ func tiles(r *measure.Result) []tile {
 		{"Mean delay", quantity(value(d.DelayMs.Mean), " ms"), "99% within " + quantity(value(d.DelayMs.P99), " ms")},
 		converged,
 		{"Control traffic", bitRate(ratio(8*float64(r.Control.Bytes), r.MeasuredS)), quantity(ratio(float64(r.Control.Packets), r.MeasuredS), " packets/s") + " in all"},
-		{"Path stretch", quantity(value(r.Stretch), "×"), "of the shortest; " + counted(r.Loops, "loop")},
+		{"Path stretch", quantity(value(r.Stretch), "×"), counted(r.Loops, "pair") + " in a loop"},
 	}
 }
 

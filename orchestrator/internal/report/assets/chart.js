@@ -95,16 +95,16 @@ class Chart {
     return [...parts, svg('text', {x: (PLOT.left + right) / 2, y: height - 4, 'text-anchor': 'middle'}, xLabel)];
   }
 
-  /** Each marker's line, and its number where that does not cover the one before. */
+  /** Each marker's line, and its number, moved a little to the right where that clears the one before. */
   markers() {
     let last = -Infinity;
     return this.figure.markers.map(({at, label}, i) => {
       const x = this.x(at);
       const line = svg('line', {class: 'marker', x1: x, x2: x, y1: PLOT.top - 4, y2: PLOT.top + PLOT.height});
-      if (x - last < 16) return line;
-      last = x;
-      return svg('g', {}, svg('title', {}, label), line, svg('circle', {class: 'badge', cx: x, cy: PLOT.top - 11, r: 7.5}),
-        svg('text', {x, y: PLOT.top - 7.5, 'text-anchor': 'middle'}, String(i + 1)));
+      if (last - x > 8) return line;
+      last = Math.max(x, last + 16);
+      return svg('g', {}, svg('title', {}, label), line, svg('circle', {class: 'badge', cx: last, cy: PLOT.top - 11, r: 7.5}),
+        svg('text', {x: last, y: PLOT.top - 7.5, 'text-anchor': 'middle'}, String(i + 1)));
     });
   }
 
@@ -199,6 +199,10 @@ function wrapLabel(label, letters) {
 function showCharts() {
   const charts = /** @type {Figure[]} */ (JSON.parse(byId('figures').textContent ?? '')).map(figure => new Chart(figure));
   if (!charts.length) return charts;
+  const {markers} = charts[0].figure, listed = markers.slice(0, 8);
+  const key = listed.map(({label}, i) => html('li', {}, html('b', {}, String(i + 1)), label));
+  if (markers.length > listed.length) key.push(html('li', {}, 'and more, under Events'));
+  if (key.length) byId('charts').before(html('ul', {class: 'legend events'}, html('li', {}, 'Events in the charts:'), ...key));
   byId('charts').append(...charts.map(chart => chart.element));
   const fit = () => charts.forEach(chart => chart.fit());
   fit();

@@ -1,8 +1,8 @@
 // Draws one moment of a run on the canvas.
 
 /**
- * What the reader has chosen to see. The node and the level of clusters are -1 for none.
- * @typedef {{time: number, node: number, flow: Flow | null, clusters: number, hiddenRadios: Set<number>}} View
+ * What the reader has chosen to see. The node and the level of clusters are -1 for none, and the flow's pair is -1 for all.
+ * @typedef {{time: number, node: number, flow: Flow | null, pair: number, clusters: number, hiddenRadios: Set<number>}} View
  */
 
 /** A link that loses at least this share of frames, in percent, is drawn dashed. */
@@ -20,11 +20,11 @@ class MapPainter {
     this.view = view;
     this.pen = viewport.begin();
     this.moment = replay.momentAt(view.time);
-    this.paths = view.flow ? replay.pathsAt(view.flow, view.time) : [];
+    this.paths = view.flow ? replay.pathsAt(view.flow, view.time).filter((_, i) => view.pair < 0 || i === view.pair) : [];
     this.pixels = viewport.project(replay.positionsAt(view.time));
     this.styles = getComputedStyle(viewport.canvas);
-    this.radius = clamp(Math.sqrt(viewport.width * viewport.height / replay.count) * viewport.zoom / 9, 1.4, 6);
-    this.heads = new Set([...this.moment.heads.values()].flatMap(heads => [...new Set(heads)]));
+    this.radius = clamp(replay.usualSpacing * viewport.scale / 4, clamp(30 / Math.sqrt(replay.count), 1.2, 4), 6);
+    this.heads = new Set(this.moment.heads.get(view.clusters));
     this.heads.delete(-1);
   }
 
@@ -109,7 +109,7 @@ class MapPainter {
       paths[radioStyle[radio]].moveTo(...this.at(a));
       paths[radioStyle[radio]].lineTo(...this.at(b));
     }
-    const crowd = this.moment.links.length / this.viewport.zoom, alpha = clamp(9 / Math.sqrt(crowd), 0.22, 0.55);
+    const crowd = this.moment.links.length / this.viewport.zoom, alpha = clamp(11 / Math.sqrt(crowd), 0.25, 0.65);
     this.pen.lineCap = 'butt';
     levels.forEach((_, style) => {
       // Lines of one pixel take a much faster way through the browser.
@@ -168,7 +168,7 @@ class MapPainter {
         continue;
       }
       shapes[nodeStyle[node]] += shape;
-      if (this.heads.has(node)) rings += symbolPath(0, x, y, 1.45 * size + 2.5);
+      if (this.heads.has(node)) rings += symbolPath(0, x, y, 1.45 * size + this.radius / 3 + 0.5);
     }
     shapes.forEach((shape, style) => {
       const path = new Path2D(shape);
@@ -188,13 +188,13 @@ class MapPainter {
   labels() {
     const {pen, viewport, replay} = this, height = 14;
     const visible = Array.from({length: replay.count}, (_, node) => node).filter(node => viewport.shows(...this.at(node)));
-    const roomy = viewport.width * viewport.height / visible.length > 5000;
-    const strong = new Set([this.view.node, ...this.paths.flatMap(path => [path.from, path.to])]);
-    const others = [...(this.heads.size <= 40 ? this.heads : []), ...(roomy ? visible : [])];
-    const taken = roomy ? visible.map(node => {
+    const roomy = viewport.width * viewport.height / visible.length > 2500 && replay.usualSpacing * viewport.scale > 18;
+    const strong = new Set([this.view.node, ...(this.paths.length > 3 ? [] : this.paths).flatMap(path => [path.from, path.to])]);
+    const others = [...(this.heads.size <= 12 ? this.heads : []), ...(roomy ? visible : [])];
+    const taken = (visible.length <= 300 ? visible : []).map(node => {
       const [x, y] = this.at(node), size = this.size(node);
       return [x - size, y - size, x + size, y + size];
-    }) : [];
+    });
     Object.assign(pen, {globalAlpha: 1, lineWidth: 3.5, strokeStyle: this.colour('card'), fillStyle: this.colour('ink'), textBaseline: 'middle'});
     pen.setLineDash([]);
     for (const node of [...new Set([...strong, ...others])].slice(0, 200)) {

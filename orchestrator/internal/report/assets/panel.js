@@ -29,7 +29,7 @@ class Panel {
 
   update() {
     const {view, replay} = this, moment = replay.momentAt(view.time);
-    const state = JSON.stringify([moment.frame, view.node, view.flow?.name, this.filter.value]);
+    const state = JSON.stringify([moment.frame, view.node, view.flow?.name, view.pair, this.filter.value]);
     if (state === this.shown) return;
     this.shown = state;
     byId('network').hidden = view.node >= 0;
@@ -68,16 +68,15 @@ class Panel {
   }
 
   flow() {
-    const {flow, time} = this.view;
+    const {flow, pair, time} = this.view;
     if (!flow) return [];
     const paths = this.replay.pathsAt(flow, time), title = html('h3', {}, `Path of ${flow.name}`);
-    if (flow.pairs !== 1 || !paths.length) {
-      const drawn = paths.length < flow.pairs ? ` The other ${flow.pairs - paths.length} were not recorded.` : '';
-      return [title, html('p', {}, `${paths.filter(path => path.arrives).length} of ${counted(paths.length, 'pair')} have a working path.${drawn}`)];
-    }
-    const [{nodes, arrives, to}] = paths;
+    const others = paths.length < flow.pairs ? ` The other ${flow.pairs - paths.length} were not recorded.` : '';
+    const tally = html('p', {class: 'note'}, `${paths.filter(path => path.arrives).length} of ${counted(paths.length, 'pair')} have a working path.${others}`);
+    if (!paths[pair]) return [title, tally];
+    const {nodes, arrives, to} = paths[pair];
     const fault = new Set(nodes).size < nodes.length ? ', which is a loop' : `, and no further toward ${this.replay.name(to)}`;
-    return [title, html('p', {}, ...nodes.flatMap((node, i) => [i ? ' → ' : '', this.link(node)]), arrives ? '' : fault)];
+    return [title, html('p', {}, ...nodes.flatMap((node, i) => [i ? ' → ' : '', this.link(node)]), arrives ? '' : fault), flow.pairs > 1 ? tally : ''];
   }
 
   /** @param {Moment} moment */

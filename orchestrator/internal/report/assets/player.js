@@ -11,7 +11,7 @@ class Player {
     this.charts = charts;
     /** @type {View} */
     this.view = {
-      time: Math.min(timeline.warmup, timeline.end), node: -1, flow: timeline.flows[0] ?? null,
+      time: Math.min(timeline.warmup, timeline.end), node: -1, flow: null, pair: 0,
       clusters: replay.headLevels()[0] ?? -1, hiddenRadios: new Set(),
     };
     this.playing = false;
@@ -54,7 +54,8 @@ class Player {
 
   bindChoices() {
     const {replay, view} = this, {flows, nodes} = replay.timeline;
-    this.offer('flow', flows.map((flow, i) => [flow.name, i]), i => { view.flow = flows[i] ?? null; });
+    this.offer('flow', flows.map((flow, i) => [flow.name, i]), i => this.follow(i));
+    this.follow(0);
     this.offer('clusters', replay.headLevels().map(level => [`level ${level}`, level]), level => { view.clusters = level; });
 
     const find = /** @type {HTMLInputElement} */ (byId('find'));
@@ -74,24 +75,34 @@ class Player {
       const {time, node, flow} = target.dataset;
       if (time) this.seek(Number(time));
       if (node) this.reveal(Number(node));
-      if (flow) {
-        /** @type {HTMLSelectElement} */ (byId('flow')).value = flow;
-        view.flow = flows[Number(flow)];
-      }
+      if (flow) this.follow(Number(flow));
       byId('replay').scrollIntoView({block: 'nearest'});
     });
   }
 
   /**
-   * Fills a list of choices, which ends with none, or hides it if there is nothing to choose.
+   * Draws the path of a flow's first pair, and offers its others.
+   * @param {number} index
+   */
+  follow(index) {
+    const {replay, view} = this;
+    /** @type {HTMLSelectElement} */ (byId('flow')).value = String(index);
+    view.flow = replay.timeline.flows[index] ?? null;
+    view.pair = 0;
+    const pairs = view.flow && view.flow.pairs > 1 ? replay.pairsOf(view.flow) : [];
+    this.offer('pair', pairs.map(({from, to}, i) => [`${replay.name(from)} → ${replay.name(to)}`, i]), pair => { view.pair = pair; }, 'all');
+  }
+
+  /**
+   * Fills a list of choices, whose last stands for -1, or hides it if there is nothing to choose.
    * @param {string} id
    * @param {[string, number][]} choices
    * @param {(value: number) => void} apply
    */
-  offer(id, choices, apply) {
+  offer(id, choices, apply, last = 'none') {
     const select = /** @type {HTMLSelectElement} */ (byId(id));
-    select.append(...choices.map(([text, value]) => new Option(text, String(value))), new Option('none', '-1'));
-    select.addEventListener('change', () => { apply(Number(select.value)); this.redraw(); });
+    select.replaceChildren(...choices.map(([text, value]) => new Option(text, String(value))), new Option(last, '-1'));
+    select.onchange = () => { apply(Number(select.value)); this.redraw(); };
     byId(`${id}-choice`).hidden = !choices.length;
   }
 

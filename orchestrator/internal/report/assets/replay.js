@@ -51,6 +51,7 @@ class Replay {
     this.places = new Map();
     /** @type {Moment | null} */
     this.moment = null;
+    this.usualSpacing = this.spacing(timeline.warmup);
   }
 
   /** @param {number} node */
@@ -101,6 +102,20 @@ class Replay {
     return size;
   }
 
+  /**
+   * The usual distance from a node to the nearest other, from a sample of the nodes.
+   * @param {number} time
+   */
+  spacing(time) {
+    const at = this.positionsAt(time), distances = [];
+    for (let a = 0; a < this.count; a += Math.ceil(this.count / 100)) {
+      let nearest = Infinity;
+      for (let b = 0; b < this.count; b++) nearest = Math.min(nearest, Math.hypot(at[2 * a] - at[2 * b], at[2 * a + 1] - at[2 * b + 1]) || Infinity);
+      distances.push(nearest);
+    }
+    return distances.sort((a, b) => a - b)[distances.length >> 1];
+  }
+
   /** The levels on which some node ever has a head. */
   headLevels() {
     const levels = /** @type {Set<number>} */ (new Set()), {numbers, starts} = this.tracks.states;
@@ -143,13 +158,19 @@ class Replay {
   }
 
   /**
+   * The pairs of a flow whose paths were kept.
+   * @param {Flow} flow
+   */
+  pairsOf(flow) { return flow.followed.filter(({track}) => track % this.tracks.paths.every === 0); }
+
+  /**
    * @param {Flow} flow
    * @param {number} time
    * @returns {Path[]}
    */
   pathsAt(flow, time) {
     const kept = this.tracks.paths.nearest(this.frameAt(time));
-    return flow.followed.filter(({track}) => track % this.tracks.paths.every === 0).map(({from, to, track}) => {
+    return this.pairsOf(flow).map(({from, to, track}) => {
       /** @type {Path} */
       const path = {from, to, nodes: [], arrives: false};
       this.tracks.paths.each(track, kept, (key, value) => { if (key === 0) path.arrives = true; else path.nodes.push(value - 1); });

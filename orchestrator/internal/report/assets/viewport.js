@@ -1,6 +1,6 @@
 // Which part of the map a canvas shows, and the dragging and zooming that change it.
 
-const MAP_MARGIN = 34;
+const MAP_MARGIN = 40;
 
 class Viewport {
   /**
@@ -44,7 +44,7 @@ class Viewport {
     this.height = canvas.clientHeight;
     const width = Math.round(this.width * ratio), height = Math.round(this.height * ratio);
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, {width, height});
-    this.scale = this.zoom * Math.min((this.width - 2 * MAP_MARGIN) / this.extent[0], (this.height - 2 * MAP_MARGIN) / this.extent[1]);
+    this.scale = this.zoom * Math.min((this.width - 2 * Math.min(MAP_MARGIN, this.width / 16)) / this.extent[0], (this.height - 2 * MAP_MARGIN) / this.extent[1]);
     const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext('2d'));
     context.setTransform(ratio, 0, 0, ratio, 0, 0);
     context.clearRect(0, 0, this.width, this.height);
