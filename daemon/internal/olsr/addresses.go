@@ -75,6 +75,11 @@ func (t *addressTable) tag(b []byte) uint32 {
 	return uint32(hashAddress(t.salt, b))
 }
 
+// home is where the search for a tag begins.
+func (t *addressTable) home(tag uint32) *bucket {
+	return &t.buckets[mix(t.salt, uint64(tag))&uint64(len(t.buckets)-1)]
+}
+
 // probe finds the bucket that holds an address, or the empty one that would.
 func (t *addressTable) probe(b []byte) (*bucket, uint32) {
 	tag, mask := t.tag(b), uint64(len(t.buckets)-1)

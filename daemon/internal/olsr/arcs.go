@@ -83,9 +83,9 @@ func (in *Instance) beginListing(s ownedArcs, digest uint64, until time.Duration
 	s.digest, s.until = digest, until
 }
 
-// list adds or refreshes one arc, between beginListing and endListing.
-func (in *Instance) list(s ownedArcs, address []byte, cost uint32, limit int) {
-	to := in.learn(address, limit)
+// list adds or refreshes one arc, between beginListing and endListing. An
+// address that did not fit the table comes as none.
+func (in *Instance) list(s ownedArcs, to id, cost uint32) {
 	if to == none {
 		s.digest = 0
 		return

@@ -47,6 +47,11 @@ func stateAt(t time.Duration) uint32 { return uint32(t/duplicateTick) << duplica
 
 func (d *duplicate) liveAt(now uint32) bool { return int32(d.state-now) >= 0 }
 
+// home is where the search for a key begins.
+func (s *duplicateSet) home(key uint64) *duplicate {
+	return &s.places[mix(s.salt, key)&uint64(len(s.places)-1)]
+}
+
 func (s *duplicateSet) probe(key uint64) *duplicate {
 	mask := uint64(len(s.places) - 1)
 	for i := mix(s.salt, key); ; i++ {

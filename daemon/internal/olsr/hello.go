@@ -248,6 +248,9 @@ func (in *Instance) takeTwoHop(nb *Neighbour, r *Received, hello wire.Hello) {
 		return
 	}
 	s := in.twoHopOf(nb)
+	for block := range hello.Blocks {
+		in.warmListing(s.arcSet, block.Addresses)
+	}
 	in.beginListing(s, digest, until)
 	for block := range hello.Blocks {
 		if !block.Code.Valid() {
@@ -257,8 +260,8 @@ func (in *Instance) takeTwoHop(nb *Neighbour, r *Received, hello wire.Hello) {
 			address := block.Addresses.AddrBytes(i)
 			if block.Code.Neighbour() == wire.NotNeighbour {
 				in.withdraw(s, address)
-			} else if !in.isOwn(address) {
-				in.list(s, address, in.entryCost(block.Addresses, i), maxAddresses+neighbourReserve/2)
+			} else if to := in.learn(address, maxAddresses+neighbourReserve/2); to == none || in.addresses.main[to] != self {
+				in.list(s, to, in.entryCost(block.Addresses, i))
 			}
 		}
 	}

@@ -50,6 +50,7 @@ type Instance struct {
 	frontier frontier
 	gateways []gateway
 	relays   relayChoice
+	warmth   uint32
 }
 
 // knowledge is what an instance has learnt and said. It outlives a change of

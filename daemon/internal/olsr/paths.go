@@ -132,6 +132,7 @@ func compareSpeed(a, b *Link) int {
 // the faster radio, then the more willing neighbour, then an MPR selector.
 func (in *Instance) computePaths() {
 	in.pathsStale = false
+	in.warmGraph()
 	in.firstHops = in.firstHops[:0]
 	for _, nb := range in.neighbours {
 		if l := nb.BestLink(); l != nil {

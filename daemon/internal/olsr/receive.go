@@ -27,6 +27,7 @@ func (n *Node) Receive(now time.Duration, iface int, from netip.Addr, data []byt
 		return
 	}
 	in := p.instance
+	in.warmPacket(packet)
 	if link != nil && in.watchesLoss() {
 		in.countPacket(link, packet.Seq)
 		n.settle()

@@ -90,9 +90,10 @@ func (in *Instance) receiveTC(r *Received) error {
 	}
 	if digest := in.digest(r.Body()); !o.edges.refresh(digest, until) {
 		s := in.edgesOf(from, o)
+		in.warmListing(s.arcSet, tc.Neighbours)
 		in.beginListing(s, digest, until)
 		for i := range tc.Neighbours.Len() {
-			in.list(s, tc.Neighbours.AddrBytes(i), in.entryCost(tc.Neighbours, i), maxAddresses)
+			in.list(s, in.learn(tc.Neighbours.AddrBytes(i), maxAddresses), in.entryCost(tc.Neighbours, i))
 		}
 		complete := tc.ANSN != o.ansn || in.node.config.ETX && tc.Reserved == openBorders
 		in.topologyTimer.NoLaterThan(after(min(until, in.endListing(s, complete))))
