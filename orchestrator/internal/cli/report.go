@@ -13,6 +13,7 @@ import (
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/report"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
+	"github.com/meshbed/meshbed/orchestrator/internal/sweep"
 	"github.com/meshbed/meshbed/orchestrator/internal/timeline"
 	"github.com/meshbed/meshbed/topologies"
 )
@@ -23,7 +24,8 @@ func reportCommand() *cobra.Command {
 		Use:   "report DIR...",
 		Short: "Write one HTML report for a run, several runs or the shards of a sweep",
 		Long: `With one result folder, write its report.html and charts again. With several,
-compare them: runs that differ only in their seed give a mean with a 95% interval.`,
+compare them: runs that differ only in their seed give a mean with a 95% interval.
+With the folders of a sweep's shards, also write its runs.csv and means.csv.`,
 		Example: `  meshbed report runs/first
   meshbed report runs/first runs/second --out compared`,
 		Args: cobra.MinimumNArgs(1),
@@ -42,6 +44,9 @@ compare them: runs that differ only in their seed give a mean with a 95% interva
 
 // writeReport returns the folder that it wrote to.
 func writeReport(dirs []string, out string) (string, error) {
+	if slices.ContainsFunc(dirs, sweep.IsFolder) {
+		return mergeSweep(dirs, out)
+	}
 	results, err := readResults(dirs)
 	if err != nil {
 		return "", err
@@ -64,6 +69,26 @@ func writeReport(dirs []string, out string) (string, error) {
 	}
 	defer folder.GiveToCaller()
 	return folder.Path, write(folder.Path)
+}
+
+// mergeSweep writes the tables and the report of one sweep from the folders of its shards.
+func mergeSweep(dirs []string, out string) (string, error) {
+	tables, err := sweep.Merge(dirs...)
+	if err != nil {
+		return "", err
+	}
+	if tables.Missing > 0 {
+		fmt.Fprintf(os.Stderr, "warning: %d of the sweep's %d runs are in none of these folders\n", tables.Missing, tables.Missing+tables.Runs())
+	}
+	if len(dirs) == 1 && out == "" {
+		return dirs[0], tables.Write(dirs[0])
+	}
+	folder, err := runner.NewFolder(out, "report", report.ChartsFolder, report.File, sweep.RunsFile, sweep.MeansFile)
+	if err != nil {
+		return "", err
+	}
+	defer folder.GiveToCaller()
+	return folder.Path, tables.Write(folder.Path)
 }
 
 // readResults reads each folder once, however often it is named, since a run that counted twice would narrow an interval.

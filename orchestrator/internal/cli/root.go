@@ -85,6 +85,8 @@ Exit codes: 0 pass, 1 fail, 2 bad input, 3 this host cannot run it,
 		inspectCommand(),
 		convertCommand(),
 		listCommand(),
+		sweepCommand(),
+		reproduceCommand(),
 		reportCommand(),
 		doctorCommand(),
 	)

@@ -158,7 +158,7 @@ func TestExpectationsThatCannotHoldAreRefused(t *testing.T) {
 		"loops.count == 1":                 "nor anything else under it",
 		"verdict == pass":                  "follows from the expectations",
 		"control.by_type.HELO.bytes > 0":   `did you mean "HELLO"?`,
-		"commands.nothing.exit_code == 0":    `commands has no "nothing"`,
+		"commands.nothing.exit_code == 0":  `commands has no "nothing"`,
 		"nodes.a.addresses.wlan >= 3":      "is text",
 		"control.by_type.CIA.messages > 0": "",
 		`nodes["10.0.0.3"].heads.1 == a`:   "",
