@@ -79,7 +79,7 @@ func (s speller) radios() *document.Node {
 			keyed("level", textValue(strconv.Itoa(r.Level))), keyed("rate", when(r.Rate != 0, rateValue(r.Rate))),
 			keyed("range", when(r.Range != 0, lengthValue(r.Range))), keyed("delay", when(r.Delay != 0, timeValue(r.Delay))),
 			keyed("jitter", when(r.Jitter != 0, timeValue(r.Jitter))), keyed("loss", loss),
-			keyed("queue", when(r.Queue != defaultQueue, textValue(strconv.Itoa(r.Queue)))), keyed("access", when(csma, textValue("csma"))),
+			keyed("queue", when(r.Queue != impairments.DefaultQueue, textValue(strconv.Itoa(r.Queue)))), keyed("access", when(csma, textValue("csma"))),
 			keyed("sense_range", when(csma && r.SenseRange > r.Range, lengthValue(r.SenseRange))),
 			keyed("basic_rate", when(csma && r.BasicRate != r.Rate, rateValue(r.BasicRate))),
 			keyed("burst", when(r.Burst.Probability != 0, mapping(
