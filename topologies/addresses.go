@@ -49,7 +49,7 @@ func (p *planner) addresses() error {
 				next := last[port.Radio].Next()
 				last[port.Radio] = next
 				// Addresses that end in .0 or .255 work, but puzzle people and some programs.
-				if _, taken := owners[next]; !taken && !(next.Is4() && (next.As4()[3] == 0 || next.As4()[3] == 255)) {
+				if _, taken := owners[next]; !taken && (next.Is6() || next.As4()[3]%255 != 0) {
 					port.Address = next
 				}
 				if !p.block(port.Radio).Contains(next) {

@@ -76,7 +76,7 @@ func (h history) linkEvent(entry field[eventKeys], event *Event) error {
 	if err != nil {
 		return err
 	}
-	if exists := h.listed[pairOf(a, b)] || h.ranged(a) && h.ranged(b); !exists && verb == "up" {
+	if exists := h.listed[pairOf(a, b)] || h.ranged(a) && h.ranged(b) && (!h.recorded(a) || !h.recorded(b)); !exists && verb == "up" {
 		step(links.Pin, nil)
 	} else if !exists {
 		return k.Link.Errorf("%q and %q have no link; list it under links", k.Link.V.A.V, k.Link.V.B.V)

@@ -125,6 +125,13 @@ func (p *planner) ranged(port impairments.Port) bool {
 	return p.plan.Radios[p.plan.Ports[port].Radio].Range > 0 && p.plan.network.Paths[p.plan.Ports[port].Node] != nil
 }
 
+// recorded reports whether a port comes from a source that lists its links, and
+// keeps the position that the source gave it.
+func (p *planner) recorded(port impairments.Port) bool {
+	m := p.members[p.plan.Ports[port].Node]
+	return m.ports[m.port(p.plan.Ports[port].Radio)].entry >= 0 && !p.source.Ranged && !m.keys.placed()
+}
+
 // checkReach finds nodes that could never have a link, and keys that decide none.
 func (p *planner) checkReach() error {
 	hasLink := make([]bool, len(p.plan.Ports))
@@ -137,7 +144,7 @@ func (p *planner) checkReach() error {
 		ports := p.plan.Nodes[i].Ports
 		for _, port := range ports {
 			radio := p.plan.Ports[port].Radio
-			if users[radio]++; p.ranged(port) {
+			if users[radio]++; p.ranged(port) && !p.recorded(port) {
 				placed[radio]++
 			}
 		}
@@ -168,7 +175,7 @@ func (p *planner) checkReach() error {
 		case users[radio] == 0:
 			p.warn(entry.Node, "no node has this radio")
 		case p.plan.Radios[radio].Range > 0 && placed[radio] == 0:
-			p.warn(entry.Node, "its range decides no link, since none of its nodes has a position")
+			p.warn(entry.Node, "its range decides no link, since its nodes have no positions or their source lists the links")
 		}
 	}
 	return nil

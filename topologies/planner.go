@@ -79,8 +79,8 @@ func (p *planner) times() error {
 func (p *planner) finishNetwork() error {
 	n := p.plan.network
 	n.Radios = slices.Clone(p.plan.Radios)
-	for _, port := range p.plan.Ports {
-		n.Ports = append(n.Ports, links.Port{Node: port.Node, Radio: port.Radio})
+	for i, port := range p.plan.Ports {
+		n.Ports = append(n.Ports, links.Port{Node: port.Node, Radio: port.Radio, Recorded: p.recorded(impairments.Port(i))})
 	}
 	slices.SortStableFunc(n.Steps, func(a, b links.Step) int { return cmp.Compare(a.At, b.At) })
 	p.plan.positions = newPositions(n.Paths)

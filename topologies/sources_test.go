@@ -216,3 +216,12 @@ traffic: {f: {from: g, to: 8.8.8.8, protocol: tcp}}`), "routing.trees.max_depth=
 		}
 	})
 }
+
+func TestRangeAddsNoLinkToASourceThatListsThem(t *testing.T) {
+	const line = "radios: {r: {range: 450m}}\ntopology: {source: line:3}\n"
+	p := planOf(t, line)
+	same(t, "links", told(p), []string{"0s n1>n2", "0s n2>n1", "0s n2>n3", "0s n3>n2"})
+	mentions(t, p.Warnings, "its range decides no link")
+	p = planOf(t, line+"nodes: {guest: {position: [-400, 0]}}")
+	same(t, "with a guest", told(p), []string{"0s n1>n2", "0s n2>n1", "0s n1>guest", "0s guest>n1", "0s n2>n3", "0s n3>n2"})
+}

@@ -21,7 +21,11 @@ type Network struct {
 }
 
 // A Port is one radio of one node.
-type Port struct{ Node, Radio int }
+type Port struct {
+	Node, Radio int
+	// Recorded says that Steps give all its links to other such ports, whatever the range.
+	Recorded bool
+}
 
 // A Verb is what a Step does.
 type Verb uint8

@@ -29,7 +29,7 @@ func (n *Network) Changes(until time.Duration) iter.Seq2[time.Duration, impairme
 // reach at time zero. It stops counting there.
 func (n *Network) Crowded(limit int) bool {
 	for r, radio := range n.Radios {
-		if radio.Range == 0 {
+		if !n.ranged(r) {
 			continue
 		}
 		var points []mobility.Point
@@ -46,6 +46,13 @@ func (n *Network) Crowded(limit int) bool {
 		}
 	}
 	return false
+}
+
+// ranged reports whether distance can decide any link of a radio.
+func (n *Network) ranged(radio int) bool {
+	return n.Radios[radio].Range > 0 && slices.ContainsFunc(n.Ports, func(p Port) bool {
+		return p.Radio == radio && !p.Recorded && n.Paths[p.Node] != nil
+	})
 }
 
 // A channel follows the distances on one radio that has a range.
@@ -87,7 +94,7 @@ func (n *Network) start(until time.Duration) *stream {
 		pairs: make([]map[impairments.Port]*pair, len(n.Ports)), silenced: make([]int, len(n.Ports)),
 	}
 	for r, radio := range n.Radios {
-		if radio.Range == 0 {
+		if !n.ranged(r) {
 			continue
 		}
 		c := &channel{radii: radii(radio)}
@@ -120,7 +127,11 @@ func (s *stream) nextTime() (time.Duration, bool) {
 func (s *stream) advance(now time.Duration) {
 	for _, c := range s.channels {
 		for ; c.pending && c.next.At == now; c.pull(s.until) {
-			p := s.touch(c.ports[c.next.A], c.ports[c.next.B])
+			a, b := c.ports[c.next.A], c.ports[c.next.B]
+			if s.Ports[a].Recorded && s.Ports[b].Recorded {
+				continue
+			}
+			p := s.touch(a, b)
 			if p.inReach = c.next.Band < len(c.radii); p.inReach {
 				p.distance = s.distance(p, c)
 			}
