@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"fmt"
 	"net/netip"
-	"slices"
 	"strings"
 	"time"
 
@@ -203,22 +202,6 @@ func (b *builder) jump(node int, point Waypoint) {
 	b.waypoint(node, point)
 }
 
-// sortNodes orders the nodes of a trace, which declares none, by name and with n2 before n10.
-// It is an importer's last step.
-func (b *builder) sortNodes() {
-	slices.SortFunc(b.Nodes, func(x, y Node) int { return compareNames(x.ID, y.ID) })
-	moved := make([]int, len(b.Nodes))
-	for i, node := range b.Nodes {
-		moved[b.index[node.ID]], b.index[node.ID] = i, i
-	}
-	for i := range b.Contacts {
-		link := &b.Contacts[i].Link
-		link.A, link.B = moved[link.A], moved[link.B]
-	}
-}
-
-func compareNames(x, y string) int { return cmp.Or(cmp.Compare(len(x), len(y)), cmp.Compare(x, y)) }
-
 func (b *builder) finish() (*Topology, error) {
 	b.offset = nowhere
 	switch {
@@ -232,6 +215,7 @@ func (b *builder) finish() (*Topology, error) {
 	if b.err != nil {
 		return nil, b.err
 	}
+	b.noteLookalikes()
 	if b.degrees {
 		b.project()
 	}

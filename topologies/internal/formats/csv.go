@@ -2,6 +2,7 @@ package formats
 
 import (
 	"bytes"
+	"math"
 	"slices"
 	"strings"
 )
@@ -12,6 +13,8 @@ type tableReader struct {
 	header
 	numbers
 	cells []string
+	// earliest and latest are among the times given as numbers.
+	earliest, latest float64
 }
 
 func readTable(b *builder) {
@@ -22,7 +25,7 @@ func readTable(b *builder) {
 	for _, title := range h.titles {
 		b.omitNamed("text above the header", title)
 	}
-	t := &tableReader{builder: b, header: h}
+	t := &tableReader{builder: b, header: h, earliest: math.Inf(1)}
 	row, mostRows := t.position, maxWaypoints
 	if t.ofLinks() {
 		row, mostRows = t.edge, maxLinks
@@ -68,6 +71,7 @@ func readTable(b *builder) {
 		}
 	}
 	t.checkNumbers()
+	t.checkTimes()
 	if b.err != nil {
 		return
 	}

@@ -73,6 +73,14 @@ func (t *tableReader) checkNumbers() {
 	check(t.point, t.comma, false)
 }
 
+// checkTimes points out times that may be a spreadsheet's dates, which count days from 1900.
+func (t *tableReader) checkTimes() {
+	const year2000, year2050, mostDays = 36526, 54789, 31
+	if t.earliest >= year2000 && t.earliest <= year2050 && t.latest-t.earliest < mostDays {
+		t.note("times near %.0f were read as seconds; if they are a spreadsheet's dates, save them like 2024-05-31 14:00:00", t.earliest)
+	}
+}
+
 // measure reads a cell in metres, degrees or seconds, unless it or its column names another unit.
 func (t *tableReader) measure(r role, kind string) float64 {
 	value, _ := t.quantity(t.labels[t.column[r]], t.plain(t.cell(r)), kind)
@@ -84,6 +92,7 @@ var (
 		time.RFC3339, "2006-01-02T15:04:05", "2006-01-02 15:04:05", "2006-01-02 15:04:05Z07:00", "2006-01-02 15:04:05Z07",
 		"2006-01-02T15:04:05Z0700", "2006-01-02 15:04:05 UTC", "2006-01-02T15:04", "2006-01-02 15:04", "2006-01-02",
 		"2006/01/02 15:04:05", "2006/01/02 15:04", "2.1.2006 15:04:05", "2.1.2006 15:04",
+		"2 Jan 2006 15:04:05", "2 January 2006 15:04:05", "2-Jan-2006 15:04:05", "Jan 2, 2006 15:04:05", "January 2, 2006 15:04:05",
 	}
 	clockTime   = regexp.MustCompile(`^(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)$`)
 	slashedDate = regexp.MustCompile(`^\d\d?/\d\d?/\d\d`)
@@ -93,7 +102,9 @@ var (
 func (t *tableReader) moment(r role) time.Duration {
 	cell := t.cell(r)
 	if !strings.ContainsAny(cell, ":/") && strings.Count(cell, "-") < 2 {
-		return t.seconds(t.measure(r, "time"), "the time")
+		value := t.measure(r, "time")
+		t.earliest, t.latest = min(t.earliest, value), max(t.latest, value)
+		return t.seconds(value, "the time")
 	}
 	if match := clockTime.FindStringSubmatch(cell); match != nil {
 		total := 0.0
@@ -108,7 +119,7 @@ func (t *tableReader) moment(r role) time.Duration {
 		}
 	}
 	if slashedDate.MatchString(cell) {
-		t.fail("in %s either the day or the month may come first; write it like 2024-05-31 14:00:00", shown(cell))
+		t.fail("in a date written like %s, either the day or the month may come first; write it like 2024-05-31 14:00:00", shown(cell))
 	}
 	t.fail("the time is %s; write seconds, 14:00:00 or 2024-05-31 14:00:00", shown(cell))
 	return 0

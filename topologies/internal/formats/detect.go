@@ -14,10 +14,11 @@ import (
 const scenario = "scenario"
 
 var (
-	versionKey  = regexp.MustCompile(`(?m)^(\{\s*version|["']?version["']?)\s*:`)
-	scenarioKey = regexp.MustCompile(`(?m)^ *(version|name|duration|radios|nodes|links|topology|routing|traffic|events|expect) *:(\s|$)`)
-	xmlRoot     = regexp.MustCompile(`(?i)<(?:\w+:)?(graphml|scenario)[\s>/]`)
-	dotOpening  = regexp.MustCompile(`(?im)(^|\*/)\s*(strict\s+)?(di)?graph\b[^{\n]*\s*\{`)
+	versionKey     = regexp.MustCompile(`(?m)^(\{\s*version|["']?version["']?)\s*:`)
+	scenarioKey    = regexp.MustCompile(`(?m)^ *(version|name|duration|radios|nodes|links|topology|routing|traffic|events|expect) *:(\s|$)`)
+	xmlRoot        = regexp.MustCompile(`(?i)<(?:\w+:)?(graphml|scenario)[\s>/]`)
+	buriedDocument = regexp.MustCompile(`(?m)^(\{\s*"|<\?xml|<graphml|<scenario)`)
+	dotOpening     = regexp.MustCompile(`(?im)(^|\*/)\s*(strict\s+)?(di)?graph\b[^{\n]*\s*\{`)
 )
 
 // signatures are lines that only one format has.
@@ -99,6 +100,10 @@ func (b *builder) sniff() string {
 	}
 	if scenarioKey.Match(head) {
 		return scenario
+	}
+	if buriedDocument.Match(head) {
+		b.offset = 0
+		b.fail("there is text above the JSON or XML, which allows none; remove it")
 	}
 	return ""
 }

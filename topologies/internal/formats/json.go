@@ -80,14 +80,15 @@ func (v jsonValue) isObject() bool    { return v.opens('{') }
 func (v jsonValue) isArray() bool     { return v.opens('[') }
 func (v jsonValue) exists() bool      { return v.b != nil && !v.opens('n') }
 
-// text is a string's content or a number as written, and empty for anything else.
+// text is a string's content or a number, and empty for anything else.
 func (v jsonValue) text() string {
 	if !v.exists() || v.isObject() || v.isArray() {
 		return ""
 	}
 	raw := v.b.data[v.start:v.end]
 	if !v.opens('"') {
-		return string(raw)
+		// Some writers make every number a float.
+		return strings.TrimSuffix(string(raw), ".0")
 	}
 	if bytes.IndexByte(raw, '\\') < 0 {
 		return string(raw[1 : len(raw)-1])

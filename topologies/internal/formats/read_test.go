@@ -165,6 +165,20 @@ func TestWhatIsLeftOutIsNoted(t *testing.T) {
 	}
 }
 
+func TestWhatMayBeASlipIsNoted(t *testing.T) {
+	for content, want := range map[string]string{
+		"source,target\nmill,Mill\n":                      "mill and Mill",
+		"source,target\ncaf\u00e9,cafe\u0301\n":           "Unicode form",
+		"time,node,x,y\n45443.58,a,0,0\n45443.59,a,1,1\n": "a spreadsheet's dates",
+		"source,target,delay\na,b,20\n":                   "no unit",
+		"900 CONN a b up\n":                               "topology.from: 15m0s",
+	} {
+		if topology, err := parse(content, Options{}); err != nil || !strings.Contains(strings.Join(topology.Notes, "\n"), want) {
+			t.Errorf("%q gives %+v, %v; want a note with %q", content, topology, err, want)
+		}
+	}
+}
+
 func TestQualityIsLossOnlyOnRequest(t *testing.T) {
 	for _, link := range read(t, "testdata/village.netjson", Options{}).Links {
 		if link.Forward != 0 || link.Reverse != 0 {
@@ -180,6 +194,7 @@ func TestDialects(t *testing.T) {
 			{"type": "NetworkGraph", "links": [{"source": "b", "target": "c"}]}]}`, "netjson|a|b|c|a - b|b - c"},
 		{"NetJSON in another metric", `{"metric": "ff_dat", "links": [{"source": "a", "target": "b", "cost": 9}]}`, "netjson|a|b|a - b"},
 		{"meshnet-lab on a plane", `{"nodes": [{"id": 1, "x": 0, "y": 0}, {"id": 2, "x": 0.5, "y": 1}]}`, "meshnet-lab|1 0s(0,0)|2 0s(0.5,1)"},
+		{"ids as floats", `{"links": [{"source": 1.0, "target": "2.0"}, {"source": 1, "target": 3}]}`, "meshnet-lab|1|2.0|3|1 - 2.0|1 - 3"},
 		{"early jsoninfo", `{"data": [{"topology": [{"lastHopIP": "a", "destinationIP": "b"}]}]}`, "olsrd-jsoninfo|a|b|a - b"},
 		{"txtinfo without link quality", "Table: Topology\nDest. IP\tLast hop IP\tLQ\tNLQ\tCost\nfd00::1\tfd00::2\t0.000\t0.000\t1\n",
 			"olsrd-txtinfo|fd00::2|fd00::1|fd00::2 - fd00::1"},
@@ -221,6 +236,7 @@ func TestFaultsNameTheirLineAndCause(t *testing.T) {
 		"{\"links\": [\n{\"source\": 1,}]}":     "input:2: not valid JSON",
 		"{\"links\": [\n\n{\"source\": 1}]}":    "input:3: a link has no target",
 		"{\"nodes\": [\n{\"name\": \"a\"}]}":    "input:2: a node has no id",
+		"// mesh\n{\"links\": []}":              "input:1: there is text above the JSON",
 		`{"links": 3}`:                          "links must be a list",
 		`{"type": "NetworkRoutes"}`:             "only a NetworkGraph",
 		`{"systemTime": 1, "links": []}`:        "no topology table",

@@ -42,7 +42,11 @@ func Decode(file string, data []byte) (clean []byte, note string, err error) {
 			return nil, "", &Error{File: file, Line: lineOf(data, at), Message: "the file is binary, not text: it holds a zero byte"}
 		}
 		data = bytes.TrimPrefix(data, byteOrderMark)
-		from, note = narrowEncoding(data)
+		if !utf8.Valid(data) {
+			if from = declaredEncoding(data); from == nil {
+				data, note = assumeWindows1252(data)
+			}
+		}
 	}
 	if from != nil {
 		if data, err = from.NewDecoder().Bytes(data); err != nil {
@@ -80,26 +84,32 @@ func wideEncoding(data []byte) encoding.Encoding {
 	return nil
 }
 
-// narrowEncoding is nil for UTF-8. Bytes cannot tell code pages apart, so one that is not declared is assumed aloud.
-func narrowEncoding(data []byte) (from encoding.Encoding, note string) {
-	if utf8.Valid(data) {
-		return nil, ""
-	}
+// declaredEncoding is the code page that an XML declaration names, or nil.
+func declaredEncoding(data []byte) encoding.Encoding {
 	if match := declaration.FindSubmatch(data[:min(len(data), 256)]); match != nil {
 		if declared, err := htmlindex.Get(string(match[1])); err == nil && declared != unicode.UTF8 {
-			return declared, ""
+			return declared
 		}
 	}
-	at := 0
-	for {
+	return nil
+}
+
+// assumeWindows1252 recodes the bytes that are not UTF-8, and keeps those that are, since an edited file may mix the
+// two. Bytes cannot tell code pages apart, so the note says what was assumed.
+func assumeWindows1252(data []byte) (recoded []byte, note string) {
+	recoded = make([]byte, 0, len(data)+len(data)/16)
+	for at := 0; at < len(data); {
 		r, width := utf8.DecodeRune(data[at:])
 		if r == utf8.RuneError && width == 1 {
-			break
+			if r = charmap.Windows1252.DecodeByte(data[at]); note == "" {
+				note = fmt.Sprintf("line %d is not UTF-8, so the file was read as Windows-1252; if names look wrong, save it as UTF-8",
+					lineOf(data, at))
+			}
 		}
+		recoded = utf8.AppendRune(recoded, r)
 		at += width
 	}
-	return charmap.Windows1252, fmt.Sprintf(
-		"line %d is not UTF-8, so the file was read as Windows-1252; if names look wrong, save it as UTF-8", lineOf(data, at))
+	return recoded, note
 }
 
 func lineOf(data []byte, offset int) int { return 1 + bytes.Count(data[:offset], []byte{'\n'}) }

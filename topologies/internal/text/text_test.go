@@ -26,8 +26,8 @@ func TestDecodeGivesCleanUTF8(t *testing.T) {
 }
 
 func TestAnAssumedCodePageIsNoted(t *testing.T) {
-	got, note, err := Decode("f", []byte("a\ncaf\xe9 \x80"))
-	if string(got) != "a\ncafé €" || !strings.HasPrefix(note, "line 2 is not UTF-8") || err != nil {
+	got, note, err := Decode("f", []byte("ü\ncaf\xe9 \x80"))
+	if string(got) != "ü\ncafé €" || !strings.HasPrefix(note, "line 2 is not UTF-8") || err != nil {
 		t.Errorf("got %q, %q, %v", got, note, err)
 	}
 }
