@@ -71,8 +71,24 @@ func (b *builder) quantity(l label, value, kind string) (float64, bool) {
 	return amount * factor, true
 }
 
-// linkAttribute applies a column or an attribute of a link, or notes that it was left out.
+// linkAttribute applies an attribute of a link in a graph. Other tools put anything under names such as bandwidth,
+// so a value that cannot be read is only noted, unless the name has a unit.
 func (b *builder) linkAttribute(link *Link, l label, value string) {
+	if l.unit != "" || b.err != nil {
+		b.linkValue(link, l, value)
+		return
+	}
+	before, offset := *link, b.offset
+	b.offset = nowhere // finding a fault's line takes time
+	if b.linkValue(link, l, value); b.err != nil {
+		*link, b.err = before, nil
+		b.omitNamed("link values that cannot be read, or are out of range", l.written)
+	}
+	b.offset = offset
+}
+
+// linkValue applies a column or an attribute of a link, or notes that it was left out.
+func (b *builder) linkValue(link *Link, l label, value string) {
 	if value = strings.TrimSpace(value); value == "" {
 		return
 	}

@@ -61,8 +61,8 @@ func BenchmarkTenfold(b *testing.B) {
 	for _, importer := range importers {
 		b.Run(importer.name, func(b *testing.B) {
 			folder := b.TempDir()
-			writeFile(b, folder, "small", growing[importer.name](9_000))
-			writeFile(b, folder, "large", growing[importer.name](90_000))
+			writeFile(b, folder, "small", growing[importer.name](4_500))
+			writeFile(b, folder, "large", growing[importer.name](45_000))
 			spent := map[string]time.Duration{}
 			for b.Loop() {
 				for _, name := range []string{"small", "large"} {

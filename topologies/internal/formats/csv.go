@@ -127,7 +127,7 @@ func (t *tableReader) edge() {
 		if l.unit == "" && strings.HasSuffix(l.name, "loss") {
 			l.unit = "ratio"
 		}
-		t.linkAttribute(&link, l, t.plain(cell))
+		t.linkValue(&link, l, t.plain(cell))
 	}
 	switch {
 	case !t.has(timeColumn):

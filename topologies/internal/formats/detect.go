@@ -72,10 +72,6 @@ func (b *builder) detect() string {
 func (b *builder) sniff() string {
 	head := b.head()
 	switch {
-	case versionKey.Match(head) && !json.Valid(b.data):
-		return scenario
-	case opensJSON(head):
-		return b.sniffJSON()
 	case bytes.HasPrefix(head, []byte("<")):
 		match := xmlRoot.FindSubmatch(head)
 		if match == nil {
@@ -85,6 +81,10 @@ func (b *builder) sniff() string {
 			return graphML
 		}
 		return coreXML
+	case versionKey.Match(head) && !json.Valid(b.data):
+		return scenario
+	case opensJSON(head):
+		return b.sniffJSON()
 	}
 	format, first := "", len(head)
 	for _, signature := range signatures {

@@ -81,8 +81,8 @@ func eelInOrder(b *builder) bool {
 	latest := 0.0
 	for line := range b.lines() {
 		word, _ := nextWord(line, "")
-		if at, ok := parseNumber(word); ok {
-			if at < latest {
+		if at, ok := parseNumber(word); ok || is(word, "-inf") {
+			if at = max(at, 0); at < latest {
 				return false
 			}
 			latest = at

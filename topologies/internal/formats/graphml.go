@@ -73,14 +73,17 @@ func (r *graphMLReader) end(id string) int {
 
 func (r *graphMLReader) key(e element) {
 	owner, name := cmp.Or(e.get("for"), "all"), e.get("attr.name", "yfiles.type", "id")
+	r.within(len(name), maxNameLength, "bytes in the name of a key")
 	r.keys[graphMLKey{e.get("id"), owner}] = name
 	r.within(len(r.keys), maxFields, "keys")
 	for child := range r.children() {
 		if child.name != "default" {
 			continue
 		}
-		// Every edge takes on every default, so there must be few.
-		if value := r.content(func(element) {}); value != "" && r.within(len(r.defaults[owner]), maxNesting, "defaults") {
+		// Every edge takes on every default, so they must be few and short.
+		if value := r.content(func(element) {}); len(value) > maxNameLength {
+			r.omitNamed("long defaults", name)
+		} else if value != "" && r.within(len(r.defaults[owner]), maxNesting, "defaults") {
 			r.defaults[owner] = append(r.defaults[owner], graphMLValue{name, value})
 		}
 	}

@@ -6,12 +6,13 @@ import "cmp"
 func readJSONInfo(b *builder) {
 	tables := map[string]jsonValue{}
 	var collect func(object jsonValue)
+	root := b.json()
 	collect = func(object jsonValue) {
 		for key, value := range object.fields() {
 			switch {
 			case key == "topology" || key == "mid" || key == "hna":
 				tables[key] = value
-			case key == "data": // early versions wrap each table in an object of its own
+			case key == "data" && object == root: // early versions wrap each table in an object of its own
 				for item := range value.items() {
 					collect(item)
 				}
@@ -20,7 +21,7 @@ func readJSONInfo(b *builder) {
 			}
 		}
 	}
-	collect(b.json())
+	collect(root)
 	if !tables["topology"].exists() {
 		b.offset = nowhere
 		b.fail("there is no topology table; ask the plugin for /topology or /all")

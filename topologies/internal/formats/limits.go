@@ -12,7 +12,7 @@ const (
 	maxDocumentSize = 32 * text.MiB // JSON, XML and DOT, which are slower to read than lines
 	maxFolderSize   = 256 * text.MiB
 	maxSnapshots    = 20_000
-	maxNodes        = 100_000
+	maxNodes        = 50_000
 	maxLinks        = 1_000_000
 	maxContacts     = 1_000_000
 	maxWaypoints    = 3_000_000

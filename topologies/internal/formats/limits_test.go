@@ -68,7 +68,7 @@ var excesses = []excess{
 	{"name", "255 bytes", func() string { return "source,target\na," + strings.Repeat("n", 256) }},
 	{"time", "100 years", func() string { return "1700000000000 CONN a b up" }},
 	{"coordinate", "past the limit", func() string { return "$node_(0) set X_ 1e300" }},
-	{"nodes", "100000 nodes", func() string { return growing[table](maxNodes + 1) }},
+	{"nodes", "50000 nodes", func() string { return growing[table](maxNodes + 1) }},
 	{"link changes", "1000000 link changes", func() string { return strings.Repeat("1 CONN a b up\n", maxContacts+1) }},
 	{"document", "32 MiB", func() string { return `{"links":[]}` + strings.Repeat(" ", maxDocumentSize) }},
 	{"gzip", "unpacked, the file is larger than the limit of 128 MiB", func() string {

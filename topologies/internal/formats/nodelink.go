@@ -32,13 +32,17 @@ func (b *builder) nodeLink(graph jsonValue) nodeLink {
 
 // attributes visits the fields of a node or a link, and those of its properties and location as if they were its own.
 func (v jsonValue) attributes(visit func(key string, value jsonValue)) {
-	for key, value := range v.fields() {
-		if (key == "properties" || key == "location") && value.isObject() {
-			value.attributes(visit)
-		} else if value.exists() {
-			visit(key, value)
+	var walk func(object jsonValue, levels int)
+	walk = func(object jsonValue, levels int) {
+		for key, value := range object.fields() {
+			if (key == "properties" || key == "location") && value.isObject() && levels > 0 {
+				walk(value, levels-1)
+			} else if value.exists() {
+				visit(key, value)
+			}
 		}
 	}
+	walk(v, 2)
 }
 
 func (b *builder) readJSONNodes(nodes jsonValue) {

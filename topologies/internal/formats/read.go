@@ -61,11 +61,6 @@ var importers = []importer{
 	{capture, readCapture, maxFileSize},
 }
 
-// otherNames are what the formats' own tools call them.
-var otherNames = map[string]string{
-	"jsoninfo": jsonInfo, "txtinfo": txtInfo, "dot_draw": dot, "core": coreXML, "ns-2": ns2, "pcapng": capture,
-}
-
 // Names lists the values of Options.Format.
 func Names() []string {
 	var names []string
@@ -77,10 +72,6 @@ func Names() []string {
 
 // Read imports a file, or a folder of dated snapshots. Its errors are of type *text.Error.
 func Read(path string, options Options) (*Topology, error) {
-	options.Format = strings.ToLower(options.Format)
-	if name, ok := otherNames[options.Format]; ok {
-		options.Format = name
-	}
 	b := newBuilder(path, options)
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		readSnapshots(b)
