@@ -76,6 +76,10 @@ func All() []Generator {
 			Form: "levels:N", Description: "N nodes on three radio levels, with cluster heads spread evenly",
 			Least: 1, Params: []string{"cluster_side"}, OwnRadios: true, build: levels,
 		},
+		{
+			Form: "clusters:CxN", Description: "C clusters of N nodes, each with its own channel and subnet, joined by a backbone",
+			Least: 2, Params: []string{"visiting"}, OwnRadios: true, build: clusters,
+		},
 	}
 }
 
