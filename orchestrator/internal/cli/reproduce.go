@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"os"
 	"strings"
 	"time"
@@ -8,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/internal/ci"
 	"github.com/meshbed/meshbed/orchestrator/internal/progress"
 	"github.com/meshbed/meshbed/orchestrator/internal/reproduce"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
@@ -64,6 +66,9 @@ func (f *reproduceFlags) run(command *cobra.Command, papers []string) error {
 		err = printJSON(command.OutOrStdout(), all)
 	} else {
 		err = printFindings(summary.NewPage(command.OutOrStdout()), all, reproduction.Dir)
+	}
+	for _, findings := range all {
+		err = errors.Join(err, ci.ReportTable(findings.Title, findings.Table()))
 	}
 	if err != nil || reproduction.Invalid == 0 {
 		return err

@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/meshbed/meshbed/orchestrator/internal/ci"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
 	"github.com/meshbed/meshbed/topologies"
 )
@@ -57,6 +58,7 @@ func Main(version string, args []string) int {
 	} else {
 		fmt.Fprintln(os.Stderr, "meshbed:", err)
 	}
+	ci.AnnotateError(os.Stderr, err)
 	return runner.ErrorCode(err)
 }
 
@@ -88,6 +90,7 @@ Exit codes: 0 pass, 1 fail, 2 bad input, 3 this host cannot run it,
 		sweepCommand(),
 		reproduceCommand(),
 		reportCommand(),
+		schemaCommand(),
 		doctorCommand(),
 	)
 	return root

@@ -1,8 +1,12 @@
 package cli
 
 import (
+	"errors"
+
 	"github.com/spf13/cobra"
 
+	"github.com/meshbed/meshbed/orchestrator/internal/ci"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/progress"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
 	"github.com/meshbed/meshbed/orchestrator/internal/summary"
@@ -12,6 +16,7 @@ type runFlags struct {
 	source  sourceFlags
 	options runner.Options
 	format  outputFormat
+	junit   string
 }
 
 func runCommand() *cobra.Command {
@@ -29,6 +34,7 @@ func runCommand() *cobra.Command {
 	registerHostFlags(command, &flags.options)
 	flags.format.register(command)
 	command.Flags().BoolVar(&flags.options.Pcap, "pcap", false, "write a capture of every radio to the result folder")
+	command.Flags().StringVar(&flags.junit, "junit", "", "write a JUnit report, with a test case for each expectation, to `FILE`")
 	return command
 }
 
@@ -52,13 +58,22 @@ func (f *runFlags) run(command *cobra.Command, source string) error {
 	if err != nil {
 		return err
 	}
+	if err := f.tell(command, source, result); err != nil {
+		return err
+	}
+	return exitWith(runner.VerdictCode(result.Verdict))
+}
+
+// tell gives the result to the user, and to the CI system if there is one.
+func (f *runFlags) tell(command *cobra.Command, source string, result *measure.Result) (err error) {
 	if f.format.isJSON() {
 		err = result.Encode(command.OutOrStdout())
 	} else {
 		err = summary.Write(command.OutOrStdout(), result)
 	}
-	if err != nil {
-		return err
+	if f.junit != "" {
+		err = errors.Join(err, ci.WriteJUnit(f.junit, result))
+		runner.GiveToCaller(f.junit)
 	}
-	return exitWith(runner.VerdictCode(result.Verdict))
+	return errors.Join(err, ci.ReportRun(command.ErrOrStderr(), source, result))
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/meshbed/meshbed/orchestrator/internal/ci"
 	"github.com/meshbed/meshbed/orchestrator/internal/progress"
 	"github.com/meshbed/meshbed/orchestrator/internal/report"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
@@ -110,6 +111,9 @@ type tableJSON struct {
 
 // printComparison prints a comparison's first table, which sums it up, or all of them as JSON.
 func printComparison(command *cobra.Command, format outputFormat, comparison report.Comparison, dir, closing string) error {
+	if err := ci.ReportTable(comparison.Title, comparison.Tables[0]); err != nil {
+		return err
+	}
 	if format.isJSON() {
 		out := comparisonJSON{Title: comparison.Title, Folder: dir, Tables: []tableJSON{}}
 		for _, table := range comparison.Tables {
@@ -118,10 +122,7 @@ func printComparison(command *cobra.Command, format outputFormat, comparison rep
 		return printJSON(command.OutOrStdout(), out)
 	}
 	page := summary.NewPage(command.OutOrStdout())
-	if len(comparison.Tables) > 0 {
-		table := comparison.Tables[0]
-		page.Section(comparison.Title+": "+table.Title, table.Columns, table.Rows)
-	}
+	page.Section(comparison.Title+": means with 95% intervals", comparison.Tables[0].Columns, comparison.Tables[0].Rows)
 	page.Blank()
 	page.Line(closing)
 	return page.Err()
