@@ -5,6 +5,8 @@ PREFIX  ?= /usr/local
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 # Specs mostly wait on the clock, so more of them run at once than there are cores.
 PROCS   ?= 4
+ARCHES  ?= amd64 arm64
+DIST    ?= dist
 
 GOLANGCI_LINT := v2.15.0
 ACTIONLINT    := v1.7.12
@@ -14,7 +16,7 @@ PROGRAMS := ./orchestrator/cmd/meshbed ./daemon/cmd/holsrd
 BUILD    := $(GO) build -ldflags '-s -w -X main.version=$(VERSION)'
 TOOLS    := $(CURDIR)/.tools
 
-.PHONY: demo build install test unit e2e lint bench clean
+.PHONY: demo build install test unit e2e lint bench dist clean
 
 demo: build
 	@backend=netns; \
@@ -56,6 +58,9 @@ $(TOOLS)/actionlint-%:
 
 bench:
 	$(GO) test -p 1 -run '^$$' -bench '$(or $(BENCH),.)' -timeout 60m ./...
+
+dist:
+	GO='$(GO)' .ci/package '$(VERSION)' '$(DIST)' $(ARCHES)
 
 clean:
 	rm -rf bin dist .tools
