@@ -76,6 +76,14 @@ func (b *builder) within(count, limit int, what string) bool {
 	return count <= limit
 }
 
+// push is append that doubles its room. append adds a quarter to a long slice, and so allocates five times its size.
+func push[T any](list []T, item T) []T {
+	if len(list) == cap(list) {
+		list = append(make([]T, 0, max(2*len(list), 1)), list...)
+	}
+	return append(list, item)
+}
+
 // find gives the index of a node that is known, by its id or another of its addresses.
 func (b *builder) find(id string) (int, bool) {
 	if i, ok := b.index[id]; ok {
@@ -100,7 +108,7 @@ func (b *builder) node(id string) int {
 	b.within(len(b.Nodes)+1, maxNodes, "nodes")
 	id = strings.Clone(id)
 	b.index[id] = len(b.Nodes)
-	b.Nodes = append(b.Nodes, Node{ID: id})
+	b.Nodes = push(b.Nodes, Node{ID: id})
 	return len(b.Nodes) - 1
 }
 
@@ -146,7 +154,7 @@ func (b *builder) link(link Link) {
 	if !repeated {
 		if b.within(len(b.Links)+1, maxLinks, "links") {
 			b.linkIndex[link.pair()] = len(b.Links)
-			b.Links = append(b.Links, link)
+			b.Links = push(b.Links, link)
 		}
 		return
 	}
@@ -177,7 +185,7 @@ func (b *builder) contact(at time.Duration, up bool, link Link) {
 	if link.A == link.B {
 		b.omit("links from a node to itself")
 	} else if b.within(len(b.Contacts)+1, maxContacts, "link changes") {
-		b.Contacts = append(b.Contacts, Contact{At: at, Up: up, Link: link.known()})
+		b.Contacts = push(b.Contacts, Contact{At: at, Up: up, Link: link.known()})
 	}
 }
 
@@ -186,7 +194,7 @@ func (b *builder) waypoint(node int, point Waypoint) {
 	if !(max(point.X, -point.X, point.Y, -point.Y) <= maxCoordinate) {
 		b.fail("the position %g, %g is past the limit of %g", point.X, point.Y, maxCoordinate)
 	} else if b.within(b.waypoints, maxWaypoints, "waypoints") {
-		b.Nodes[node].Track = append(b.Nodes[node].Track, point)
+		b.Nodes[node].Track = push(b.Nodes[node].Track, point)
 	}
 }
 

@@ -118,7 +118,7 @@ func (c *coreScenario) cable(e element) {
 		}
 	}
 	if c.within(len(c.cables)+1, maxLinks, "links") {
-		c.cables = append(c.cables, cable)
+		c.cables = push(c.cables, cable)
 	}
 }
 

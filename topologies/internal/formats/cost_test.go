@@ -6,7 +6,7 @@ import (
 	"bytes"
 	"fmt"
 	"path/filepath"
-	"runtime"
+	"runtime/debug"
 	"strings"
 	"syscall"
 	"testing"
@@ -66,7 +66,7 @@ func BenchmarkTenfold(b *testing.B) {
 			spent := map[string]time.Duration{}
 			for b.Loop() {
 				for _, name := range []string{"small", "large"} {
-					runtime.GC()
+					debug.FreeOSMemory() // or the small file would find its memory ready
 					start := processorTime(b)
 					read(b, filepath.Join(folder, name), Options{Format: importer.name})
 					spent[name] += processorTime(b) - start

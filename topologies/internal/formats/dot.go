@@ -188,7 +188,7 @@ func (p *dotParser) edge(ends [][]string, attributes []dotAttribute) {
 		}
 		for _, from := range ends[i-1] {
 			for _, to := range ends[i] {
-				*list = append(*list, dotEdge{from, to, link})
+				*list = push(*list, dotEdge{from, to, link})
 			}
 		}
 	}

@@ -164,6 +164,6 @@ func (r *graphMLReader) readEdge(e element) {
 		}
 	}
 	if r.within(len(r.edges)+1, maxLinks, "links") {
-		r.edges = append(r.edges, edge)
+		r.edges = push(r.edges, edge)
 	}
 }
