@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 	"time"
+	"unsafe"
 
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
@@ -63,16 +64,28 @@ func BenchmarkAirThroughput(b *testing.B) {
 			n, fds := pair(b, nodes)
 			var tap counter
 			medium := joinByAir(b, n, &tap)
-			payload, sent := make([]byte, 64), uint64(0)
+			// One system call for each datagram would make the sender the limit.
+			var burst [64]struct {
+				header unix.Msghdr
+				_      uint32
+			}
+			payload := unix.Iovec{Base: &make([]byte, 64)[0], Len: 64}
+			for i := range burst {
+				burst[i].header = unix.Msghdr{Iov: &payload, Iovlen: 1}
+			}
+			var sent uint64
 			b.ReportAllocs()
 			for b.Loop() {
 				for sent > tap.delivered.Load()+window {
 					time.Sleep(time.Millisecond)
 				}
-				_, err := unix.Write(fds[0], payload)
-				must(b, err)
-				sent++
+				count, _, errno := unix.Syscall(unix.SYS_SENDMMSG, uintptr(fds[0]), uintptr(unsafe.Pointer(&burst)), uintptr(len(burst)))
+				if errno != 0 {
+					b.Fatal(errno)
+				}
+				sent += uint64(count)
 			}
+			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(float64(tap.delivered.Load())/b.Elapsed().Seconds(), "frames/s")
 			b.ReportMetric(float64(medium.Stats().HostDrops), "dropped")
 		})
