@@ -144,6 +144,10 @@ func (in *Instance) setLink(l *Link, state LinkState, cost uint32) {
 		in.mprsStale = true
 		in.PathsChanged()
 	}
+	// A TC lists only the links that can carry routes.
+	if (cost == noCost) != (l.cost == noCost) && (l.neighbour.selector || in.redundancy() > 0 || len(in.seams.advertise) > 0) {
+		in.TC.Reset()
+	}
 	l.state, l.cost = state, cost
 	if flipped {
 		in.node.hurryRoutes()

@@ -84,9 +84,6 @@ func (in *Instance) updateNeighbour(nb *Neighbour) {
 		return
 	}
 	nb.symmetric = symmetric
-	if in.redundancy() > 0 || len(in.seams.advertise) > 0 {
-		in.TC.Reset()
-	}
 	if symmetric {
 		in.notify(Event{Kind: NeighbourUp, From: nb.address})
 		return

@@ -75,6 +75,20 @@ func TestLinkQualityStandsWhereOlsrdExpectsIt(t *testing.T) {
 	}
 }
 
+// olsrd lists a link before it has measured it, and routes to no node that sends
+// no TC.
+func TestALinkIsAdvertisedOnceItsQualityAllows(t *testing.T) {
+	g := newRig(t, 1, "metric=etx")
+	hear := func(nlq uint8) []emission {
+		hello := g.hello(2, append(wire.AppendAddr(wire.AppendBlock(nil, symmetric, 8), ip(us)), nlq, 255, 0, 0))
+		hello.Type = wire.TypeLQHello
+		g.from(2, hello)
+		return g.wait(2*second, wire.TypeLQTC)
+	}
+	expect(t, "TCs while the link is too poor", len(hear(0)), 0)
+	expect(t, "TCs once it will do", len(hear(200)), 1)
+}
+
 func TestANeighbourWithOtherSettingsIsReported(t *testing.T) {
 	for setting, advice := range map[string]string{"etx_encoding=etx_ffeth": "same etx_encoding", "metric=hops": "same metric"} {
 		net := simnet.New(t, 1, "metric=etx")

@@ -14,7 +14,7 @@ const openBorders = 0xFFFF
 // redundancy is TC_REDUNDANCY. The cheapest paths under ETX need not run through
 // MPRs, so there every link is advertised, as olsrd does.
 func (in *Instance) redundancy() int {
-	if in.node.config.ETX && in.willingness != WillNever {
+	if config := &in.node.config; config.ETX && config.Willingness != WillNever {
 		return 2
 	}
 	return in.node.config.TCRedundancy
