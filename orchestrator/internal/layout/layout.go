@@ -34,7 +34,7 @@ func Bounds(points []Point) Box {
 
 // Graph places each node, given the neighbours of each. The connected parts stand in rows, the largest first.
 func Graph(neighbours [][]int) []Point {
-	const gap, aspect = 1.0, 1.5
+	const gap, aspect = 1.0, 2.0
 	type part struct {
 		nodes  []int
 		points []Point

@@ -195,6 +195,12 @@ class MapPainter {
       const [x, y] = this.at(node), size = this.size(node);
       return [x - size, y - size, x + size, y + size];
     });
+    const onPath = this.paths.slice(0, 3).flatMap(({nodes}) => nodes.slice(1).flatMap((node, i) => [0.1, 0.3, 0.5, 0.7, 0.9].map(share => {
+      const [x, y] = this.at(node).map((end, axis) => end + (this.at(nodes[i])[axis] - end) * share);
+      return [x - 1, y - 1, x + 1, y + 1];
+    })));
+    /** @type {(obstacles: number[][]) => (box: number[]) => boolean} */
+    const clearOf = obstacles => b => !obstacles.some(t => b[0] < t[2] && t[0] < b[2] && b[1] < t[3] && t[1] < b[3]);
     Object.assign(pen, {globalAlpha: 1, lineWidth: 3.5, strokeStyle: this.colour('card'), fillStyle: this.colour('ink'), textBaseline: 'middle'});
     pen.setLineDash([]);
     for (const node of [...new Set([...strong, ...others])].slice(0, 200)) {
@@ -206,8 +212,8 @@ class MapPainter {
       const boxes = [[x + gap, y], [x - gap - width, y], [x - width / 2, y - gap - 6], [x - width / 2, y + gap + 6]]
         .map(([left, middle]) => [left, middle - height / 2, left + width, middle + height / 2])
         .filter(([left, top, right, bottom]) => left > 0 && top > 0 && right < viewport.width && bottom < viewport.height);
-      const box = boxes.find(b => !taken.some(t => b[0] < t[2] && t[0] < b[2] && b[1] < t[3] && t[1] < b[3]))
-        ?? (strong.has(node) && strong.size <= 3 ? boxes[0] : undefined);
+      const free = boxes.filter(clearOf(taken)), choices = free.length || !strong.has(node) ? free : boxes;
+      const box = choices.find(clearOf(onPath)) ?? choices[0];
       if (!box) continue;
       taken.push(box);
       pen.strokeText(text, box[0], box[1] + height / 2);
