@@ -2,7 +2,9 @@ package formats
 
 import (
 	"errors"
+	"maps"
 	"math"
+	"math/rand/v2"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -30,25 +32,56 @@ func fuzz(f *testing.F, format string) {
 		}
 		f.Add(string(out))
 	}
-	f.Fuzz(func(t *testing.T, content string) {
-		// In testdata, a CORE file finds its script.
-		b := newBuilder("testdata/input", Options{Format: format, Quality: len(content)%2 == 0})
-		b.parse([]byte(content))
-		topology, err := b.finish()
-		if err != nil {
-			if _, placed := errors.AsType[*text.Error](err); !placed {
-				t.Fatalf("%v names no place", err)
-			}
-			return
+	f.Fuzz(func(t *testing.T, content string) { checkInput(t, format, content) })
+}
+
+func checkInput(t *testing.T, format, content string) {
+	// In testdata, a CORE file finds its script.
+	b := newBuilder("testdata/input", Options{Format: format, Quality: len(content)%2 == 0})
+	b.parse([]byte(content))
+	topology, err := b.finish()
+	if err != nil {
+		if _, placed := errors.AsType[*text.Error](err); !placed {
+			t.Fatalf("%v names no place", err)
 		}
+		return
+	}
+	checkPromises(t, topology)
+	if _, err := Marshal(topology, "", netJSON); err != nil {
+		t.Fatal(err)
+	}
+	if end := topology.End(); topology.Trim(end/4, end/2, 3) == nil {
 		checkPromises(t, topology)
-		if _, err := Marshal(topology, "", netJSON); err != nil {
+	}
+}
+
+func TestDamagedSamplesKeepThePromises(t *testing.T) {
+	contents := []string{pcapOf(traffic(), 101, nil), pcapngOf(traffic(), 101, nil)}
+	for _, name := range slices.Sorted(maps.Keys(samples)) {
+		if name != snapshots {
+			contents = append(contents, string(readFile(t, filepath.Join("testdata", name))))
+		}
+	}
+	splices := []string{"", "", "0", "-", "1e9", "1e-300", "1e300", ",", ";", `"`, "\n", " ", "{", "]", "null", "\xff"}
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, whole := range contents {
+		topology, err := parse(whole, Options{})
+		if err != nil {
 			t.Fatal(err)
 		}
-		if end := topology.End(); topology.Trim(end/4, end/2, 3) == nil {
-			checkPromises(t, topology)
+		for range 1500 {
+			content := whole
+			for range 1 + random.IntN(3) {
+				from, other := random.IntN(len(content)), random.IntN(len(whole))
+				splice := splices[random.IntN(len(splices))]
+				if random.IntN(3) == 0 {
+					splice = whole[other:min(other+random.IntN(30), len(whole))]
+				}
+				content = content[:from] + splice + content[min(from+random.IntN(2)*len(splice)+random.IntN(2), len(content)):]
+			}
+			checkInput(t, topology.Format, content)
 		}
-	})
+	}
 }
 
 func checkPromises(t *testing.T, topology *Topology) {
