@@ -52,7 +52,7 @@ func fuzzNetwork(t testing.TB, setup uint8, tap func(simnet.Transmission)) (*sim
 // input is a row of steps: an action, a size, and that many bytes of a message.
 func FuzzRouter(f *testing.F) {
 	for _, setup := range []uint8{
-		0, withETX | withIPv6 | withHysteresis, 1, 1 | asPlainNode | withIPv6,
+		0, withETX | withIPv6 | withHysteresis, 1, 1 | asPlainNode | withIPv6, 1 | withETX, 2, 2 | withIPv6,
 	} {
 		latest := map[wire.Type][]byte{}
 		fuzzNetwork(f, setup, func(m simnet.Transmission) {

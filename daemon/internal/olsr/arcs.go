@@ -163,7 +163,7 @@ func (in *Instance) arcChanged(s ownedArcs, to id, cost uint32) {
 	if s.added == TwoHopAdded {
 		in.mprsStale = true
 	}
-	if !in.pathsStale && in.affectsPaths(s.from, in.addresses.main[to], cost) {
+	if !in.pathsStale && in.affectsPaths(s, in.addresses.main[to], cost) {
 		in.recomputePaths()
 	}
 }

@@ -7,7 +7,7 @@ import "slices"
 // differences. An instance keeps its tables and sequence numbers if its main
 // address and metric are the same; extensions start afresh.
 func (n *Node) Inherit(old *Node) {
-	n.started, n.counters = old.started, old.counters
+	n.started, n.counters, n.stopped = old.started, old.counters, old.stopped
 	successors := make([]*port, len(old.ports))
 	for i, was := range old.ports {
 		at := slices.IndexFunc(n.ports, func(p port) bool { return p.Name == was.Name && p.Address == was.Address })
@@ -31,9 +31,7 @@ func (n *Node) Inherit(old *Node) {
 		}
 		s.barred = !n.routes(s.prefix)
 		if s.nextHop.IsValid() && s.iface != noInterface {
-			if p := successors[s.iface]; p != nil {
-				s.iface = int16(p.index)
-			} else {
+			if p := successors[s.iface]; p == nil || p.index != int(s.iface) {
 				s.iface = noInterface
 			}
 		}

@@ -83,8 +83,11 @@ func TestInterfacesMayBeAddedAndRemoved(t *testing.T) {
 	g.wait(second)
 	removed := g.config.Interfaces[1]
 	g.reconfigure(func(c *daemon.Config) { c.Interfaces = slices.Delete(c.Interfaces, 1, 2) })
+	changes := g.Advance(g.now).Routes
+	expect(t, "changes", len(changes), 4)
+	expect(t, "the route whose interface moved up", changes[0].Route,
+		daemon.Route{Prefix: netip.PrefixFrom(ip(2*other+3), 32), NextHop: ip(2*other + 3), Interface: 1, Hops: 1})
 	expect(t, "routes", g.routes(), "3>3''/1 3''>3''/1")
-	expect(t, "index of the interface that moved up", g.Routes()[0].Interface, 1)
 	g.reconfigure(func(c *daemon.Config) { c.Interfaces = append(c.Interfaces, removed) })
 	expect(t, "HELLO on the new interface", g.nextHello(2), "3:4")
 }

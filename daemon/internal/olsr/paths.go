@@ -78,9 +78,11 @@ func (in *Instance) recomputePaths() {
 
 // affectsPaths reports whether an arc that now has a cost is part of a path, or
 // would make a better one. Most changes do neither.
-func (in *Instance) affectsPaths(from, to id, cost uint32) bool {
-	if in.node.config.ETX && in.addresses.entries[from].neighbour != nil {
-		return true // it may switch between the neighbour's two sets of arcs
+func (in *Instance) affectsPaths(s ownedArcs, to id, cost uint32) bool {
+	from := s.from
+	if e := &in.addresses.entries[from]; in.node.config.ETX && e.neighbour != nil {
+		// A change to a neighbour's edges may switch between its two sets of arcs.
+		return s.added == EdgeAdded || e.origin == nil || len(e.origin.edges.arcs) == 0
 	}
 	for i := range in.trees {
 		t := &in.trees[i]

@@ -40,7 +40,7 @@ type forwarding struct {
 }
 
 // noInterface marks a slot that the host has no route for, or one over an
-// interface that is gone.
+// interface that is gone or has another index now.
 const noInterface = -1
 
 func (s *slot) route() Route {
