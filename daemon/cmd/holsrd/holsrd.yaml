@@ -14,9 +14,8 @@ protocol: holsr
 hello_interval: 2s
 tc_interval: 5s
 
-# These two lines let the node join a mesh of olsrd with its default settings.
+# This lets the node join a mesh of olsrd with its default settings.
 # metric: etx
-# tc_redundancy: 2
 
 # The networks behind this node. 0.0.0.0/0 offers its uplink to the mesh.
 # announce: [192.168.1.0/24]

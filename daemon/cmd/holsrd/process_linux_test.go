@@ -79,12 +79,14 @@ func (r *router) start(config string) {
 	r.startWith("--config", "holsrd.yaml")
 }
 
-func (r *router) startWith(args ...string) {
+func (r *router) startWith(args ...string) { r.launch(r.command(args...)) }
+
+func (r *router) launch(cmd *exec.Cmd) {
 	log, err := os.Create(filepath.Join(r.dir, "log"))
 	r.Must(err)
 	defer log.Close()
-	cmd := r.command(args...)
-	cmd.Stderr = log
+	cmd.Dir, cmd.Stderr = r.dir, log
+	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	r.Do(cmd.Start)
 	r.process = cmd
 	r.T.Cleanup(func() {

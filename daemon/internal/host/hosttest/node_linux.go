@@ -43,13 +43,21 @@ type Node struct {
 	*netlink.Handle
 	T         *testing.T
 	namespace netns.NsHandle
+	calls     chan func() // run on a thread that is in the namespace
 }
 
 // New makes a Node with loopback up, or skips the test.
 func New(t *testing.T) *Node {
 	t.Helper()
-	n := &Node{T: t}
-	err := onOwnThread(func() (err error) {
+	n := &Node{T: t, calls: make(chan func())}
+	go func() {
+		runtime.LockOSThread() // never unlocked, so the thread ends with the test
+		for call := range n.calls {
+			call()
+		}
+	}()
+	t.Cleanup(func() { close(n.calls) })
+	err := n.call(func() (err error) {
 		if n.namespace, err = netns.New(); err == nil {
 			n.Handle, err = netlink.NewHandle(unix.NETLINK_ROUTE)
 		}
@@ -66,13 +74,9 @@ func New(t *testing.T) *Node {
 	return n
 }
 
-// onOwnThread runs f on a thread that ends with it.
-func onOwnThread(f func() error) error {
+func (n *Node) call(f func() error) error {
 	result := make(chan error)
-	go func() {
-		runtime.LockOSThread()
-		result <- f()
-	}()
+	n.calls <- func() { result <- f() }
 	return <-result
 }
 
@@ -87,12 +91,7 @@ func (n *Node) Must(err error) {
 // Do runs f inside the Node. The sockets and processes it makes stay there.
 func (n *Node) Do(f func() error) {
 	n.T.Helper()
-	n.Must(onOwnThread(func() error {
-		if err := netns.Set(n.namespace); err != nil {
-			return err
-		}
-		return f()
-	}))
+	n.Must(n.call(f))
 }
 
 // Link finds an interface.
