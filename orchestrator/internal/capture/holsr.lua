@@ -2,7 +2,7 @@
 --
 --   tshark -X lua_script:holsr.lua -r capture.pcapng -Y holsr.htc -V
 --
--- It runs after Wireshark's own OLSR dissector, which has found the messages and decoded their headers.
+-- It leaves the packet, the messages' headers and all other types to Wireshark's own OLSR dissector.
 -- To add a type, add a `message` after the last one.
 
 local holsr = Proto("holsr", "holsrd's OLSR extensions")
@@ -122,26 +122,42 @@ message(211, "HTC", "Hierarchical Topology Control", {
 
 holsr.fields = fields
 
-local olsr_message = Field.new("olsr.message")
-local ipv6_originator = Field.new("olsr.origin6_addr")
+local OLSR_PORT, PACKET_HEADER_SIZE = 698, 4
+local udp_ports = DissectorTable.get("udp.port")
+local olsr = udp_ports:get_dissector(OLSR_PORT)
 
-function holsr.dissector(_, pinfo, tree)
-    local address_size = ipv6_originator() and 16 or 4
+-- Returns the ranges of the messages of a packet that have one of our types.
+local function find_ours(tvb, header_size)
+    local found, at = {}, PACKET_HEADER_SIZE
+    local packet_size = tvb:len() >= at and math.min(tvb(0, 2):uint(), tvb:len()) or 0
+    while at + header_size <= packet_size do
+        local size = tvb(at + 2, 2):uint()
+        if size < header_size or at + size > packet_size then break end
+        if messages[tvb(at, 1):uint()] then found[#found + 1] = tvb(at, size) end
+        at = at + size
+    end
+    return found
+end
+
+function holsr.dissector(tvb, pinfo, tree)
+    local address_size = tostring(pinfo.net_src):find(":") and 16 or 4
     local header_size = 8 + address_size
-    local root
-    for _, found in ipairs({ olsr_message() }) do
-        local range = found.range
-        local kind = range:len() >= header_size and messages[range:range(0, 1):uint()]
-        if kind then
-            root = root or tree:add(holsr, range)
-            local subtree = root:add(kind.field, range)
-            local body = { range = range, at = header_size, address_size = address_size, values = {} }
-            if not kind.read(body, subtree) or body.at < range:len() then
-                subtree:add_proto_expert_info(malformed)
-            end
-            pinfo.cols.info:append(", " .. kind.name)
+    local ours = find_ours(tvb, header_size)
+
+    -- Wireshark 4.0 reads 12 bytes past a message of unknown type over IPv6, and would call the packet malformed.
+    local padded = #ours > 0 and address_size == 16 and (tvb:bytes() .. ByteArray.new(("00"):rep(12))):tvb("OLSR, padded")
+    olsr:call(padded or tvb, pinfo, tree)
+
+    local root = #ours > 0 and tree:add(holsr, tvb())
+    for _, range in ipairs(ours) do
+        local kind = messages[range:range(0, 1):uint()]
+        local subtree = root:add(kind.field, range)
+        local body = { range = range, at = header_size, address_size = address_size, values = {} }
+        if not kind.read(body, subtree) or body.at < range:len() then
+            subtree:add_proto_expert_info(malformed)
         end
+        pinfo.cols.info:append(", " .. kind.name)
     end
 end
 
-register_postdissector(holsr)
+udp_ports:add(OLSR_PORT, holsr)
