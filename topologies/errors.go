@@ -44,7 +44,7 @@ func (e *Error) Error() string {
 	if e.File == "" {
 		return e.Message
 	}
-	return e.Place.String() + ": " + e.Message
+	return e.String() + ": " + e.Message
 }
 
 // public turns the errors of the packages below into an *Error.

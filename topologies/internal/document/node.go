@@ -123,7 +123,7 @@ func (n *Node) Path() string {
 
 // Errorf returns an error at the value that starts with its path.
 func (n *Node) Errorf(format string, args ...any) error {
-	return n.Position.fault(n.Path(), fmt.Sprintf(format, args...))
+	return n.fault(n.Path(), fmt.Sprintf(format, args...))
 }
 
 // KeyErrorf returns an error at the value's key.

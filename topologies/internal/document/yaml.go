@@ -178,7 +178,7 @@ func (r *reader) readMapping(n *Node, y *yaml.Node, depth int) error {
 	}
 	for _, from := range merged {
 		if from.Kind != Mapping {
-			return from.Position.fault("", fmt.Sprintf("<< merges a mapping, not %v", from.Kind))
+			return from.fault("", fmt.Sprintf("<< merges a mapping, not %v", from.Kind))
 		}
 		for _, value := range from.Items {
 			if _, given := seen[value.Key]; !given {
