@@ -34,7 +34,7 @@ func decodeConfig(root yamlfile.Value) (Config, error) {
 	r := configReader{Config: Config{Options: DefaultOptions()}}
 	keys := []string{
 		"interfaces", "ip", "announce", "mesh_prefixes", "accept", "reject",
-		"status_socket", "http", "route_protocol", "route_table", "route_metric", "sysctls",
+		"status_socket", "http", "route_protocol", "route_table", "route_metric", "sysctls", "monitor",
 	}
 	extensions := map[string][]string{}
 	for _, option := range OptionKeys() {
@@ -98,9 +98,9 @@ func (r *configReader) set(key, text string) (err error) {
 	case "route_metric":
 		h.RouteMetric, err = parseWhole[uint32](text, 1, math.MaxUint32-1)
 	case "sysctls":
-		var manage bool
-		err = booleanField(key, &manage, "").set(text)
-		h.LeaveSysctls = !manage
+		h.LeaveSysctls, err = parseOff(text)
+	case "monitor":
+		h.NoMonitor, err = parseOff(text)
 	default:
 		return r.Set(key, text)
 	}

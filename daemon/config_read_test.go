@@ -37,6 +37,7 @@ route_protocol: 99
 route_table: 1000
 route_metric: 7
 sysctls: false
+monitor: false
 `
 
 func everyKeyConfig() Config {
@@ -53,7 +54,7 @@ func everyKeyConfig() Config {
 		Options:      DefaultOptions(),
 		Host: HostOptions{
 			StatusSocket: "/run/zürich.sock", HTTP: netip.MustParseAddrPort("127.0.0.1:9698"),
-			RouteProtocol: 99, RouteTable: 1000, RouteMetric: 7, LeaveSysctls: true,
+			RouteProtocol: 99, RouteTable: 1000, RouteMetric: 7, LeaveSysctls: true, NoMonitor: true,
 		},
 	}
 	c.Protocol, c.HelloInterval, c.Metric = Protocol{Base: MORHE, IOLSR: true}, 500*time.Millisecond, ETX

@@ -16,6 +16,13 @@ func parseWhole[T int | uint8 | uint16 | uint32](text string, least, most T) (T,
 	return T(n), nil
 }
 
+// parseOff reads a boolean, and reports whether it is false.
+func parseOff(text string) (off bool, err error) {
+	var on bool
+	err = booleanField("", &on, "").set(text)
+	return !on, err
+}
+
 func parseAddress(text string) (netip.Addr, error) {
 	if prefix, err := netip.ParsePrefix(text); err == nil {
 		return netip.Addr{}, fmt.Errorf("%q has a prefix length; write %v", text, prefix.Addr())

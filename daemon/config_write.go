@@ -37,6 +37,9 @@ func (c Config) WriteTo(w io.Writer) (int64, error) {
 	if c.Host.LeaveSysctls {
 		b.WriteString("sysctls: false\n")
 	}
+	if c.Host.NoMonitor {
+		b.WriteString("monitor: false\n")
+	}
 	return b.WriteTo(w)
 }
 

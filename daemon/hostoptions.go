@@ -24,6 +24,11 @@ type HostOptions struct {
 	RouteMetric uint32
 	// LeaveSysctls leaves forwarding, redirects and rp_filter to the operator.
 	LeaveSysctls bool
+	// NoMonitor looks at interfaces and routes on a timer, and does without the
+	// kernel's notices, that of a failed neighbour included. It is for hundreds
+	// of daemons on one kernel, which visits the subscribers of every network
+	// namespace for each route that changes.
+	NoMonitor bool
 }
 
 const (

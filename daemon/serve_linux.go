@@ -29,7 +29,7 @@ const (
 type server struct {
 	poller  *host.Poller
 	netlink *host.Netlink
-	monitor *host.Monitor
+	monitor *host.Monitor // nil with NoMonitor
 	table   *host.Table
 	batch   *host.Batch
 	sysctls host.Sysctls
@@ -110,11 +110,13 @@ func (s *server) open() (err error) {
 	if s.netlink, err = host.OpenNetlink(); err != nil {
 		return err
 	}
-	if s.monitor, err = s.netlink.OpenMonitor(h.IPv6, h.RouteProtocol); err != nil {
-		return err
-	}
-	if err := s.poller.Watch(s.monitor.FD); err != nil {
-		return err
+	if !h.NoMonitor {
+		if s.monitor, err = s.netlink.OpenMonitor(h.IPv6, h.RouteProtocol); err != nil {
+			return err
+		}
+		if err := s.poller.Watch(s.monitor.FD); err != nil {
+			return err
+		}
 	}
 	placement := host.Placement{IPv6: h.IPv6, Protocol: h.RouteProtocol, Table: h.RouteTable, Metric: h.RouteMetric}
 	if s.table, err = s.netlink.OpenTable(placement, s.relearning()); err != nil {
@@ -172,7 +174,7 @@ func (s *server) obey(ctx context.Context, reloads <-chan Config) {
 
 func (s *server) reload(c Config) {
 	if c.Host = c.hostOptions(); c.Host != s.config.Host {
-		log.Print("not reloaded: a change of ip, status_socket, http, sysctls or a route_ key needs a restart")
+		log.Print("not reloaded: a change of ip, status_socket, http, sysctls, monitor or a route_ key needs a restart")
 		return
 	}
 	c.Seed = s.config.Seed
@@ -191,7 +193,7 @@ func (s *server) step(ready []int) (done bool) {
 	}
 	received := s.receive(now, ready)
 	s.clock = now
-	if slices.Contains(ready, s.monitor.FD) {
+	if s.monitor != nil && slices.Contains(ready, s.monitor.FD) {
 		s.notice(now)
 	}
 	if now >= s.scanAt {

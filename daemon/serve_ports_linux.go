@@ -12,8 +12,12 @@ import (
 	"github.com/meshbed/meshbed/daemon/internal/host"
 )
 
-// scanRetry is the pause after a scan that failed.
-const scanRetry = time.Second
+const (
+	// scanRetry is the pause after a scan that failed.
+	scanRetry = time.Second
+	// scanInterval is the pause without a Monitor, while all interfaces work.
+	scanInterval = time.Minute
+)
 
 // A port is an interface that the Router knows.
 type port struct {
@@ -77,9 +81,19 @@ func (s *server) scan(now time.Duration) error {
 		}
 	}
 	if failures = errors.Join(failures, s.table.Verify()); failures == nil {
-		s.scanAt = host.Never
+		s.scanAt = s.nextScan(now)
 	}
 	return failures
+}
+
+func (s *server) nextScan(now time.Duration) time.Duration {
+	switch {
+	case s.monitor != nil:
+		return host.Never
+	case len(s.ports) < len(s.config.Interfaces) || slices.ContainsFunc(s.ports, func(p *port) bool { return p.socket == nil }):
+		return now + scanRetry
+	}
+	return now + scanInterval
 }
 
 // resolve fills in the address and the MTU from the host's own interface. Of

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"os"
 	"slices"
 	"strings"
 	"syscall"
@@ -89,6 +90,25 @@ func TestInterfacesComeAndGo(t *testing.T) {
 	a.Join(b.Node, "ab", "10.0.0.9", "10.0.0.2")
 	a.awaitRoutes("10.0.0.2/32")
 	b.awaitRoutes("10.0.0.9/32")
+}
+
+func TestWithoutMonitorNothingIsSubscribedAndLateInterfacesAreFound(t *testing.T) {
+	t.Parallel()
+	a, b := newRouter(t), newRouter(t)
+	a.start(quick + "interfaces: [ab]\nmonitor: false")
+	b.start(quick + "interfaces: [ab]")
+	a.awaitLog("ab: waiting")
+	a.Join(b.Node, "ab", "10.0.0.1", "10.0.0.2")
+	a.awaitRoutes("10.0.0.2/32")
+	a.Do(func() error {
+		sockets, err := os.ReadFile("/proc/thread-self/net/netlink")
+		for line := range strings.Lines(string(sockets)) {
+			if groups := strings.Fields(line)[3]; groups != "Groups" && groups != "00000000" {
+				t.Errorf("a subscriber: %s", line)
+			}
+		}
+		return err
+	})
 }
 
 func TestRestartAfterKillCleansUpOnlyItsOwn(t *testing.T) {

@@ -30,6 +30,7 @@ type Table struct {
 	placement Placement
 	entries   map[destination]entry
 	queue     []destination // to send, in the order asked for
+	round     uint16        // counts the calls of Verify
 
 	retryAt, backoff time.Duration
 	sweepAt          time.Duration
@@ -40,8 +41,10 @@ type entry struct {
 	wanted    bool // otherwise it is to be removed
 	installed bool // the kernel has a route of ours to this destination
 	queued    bool
-	refused   bool // waits for the next retry
-	inherited bool // from an earlier Router or process, and not yet confirmed
+	refused   bool   // waits for the next retry
+	inherited bool   // from an earlier Router or process, and not yet confirmed
+	altered   bool   // Verify found another hop,
+	seen      uint16 // in this round
 }
 
 // OpenTable takes over the routes that an earlier process left in the kernel.
@@ -143,20 +146,22 @@ func (t *Table) enqueue(to destination, e entry) {
 // Verify reads the kernel's table and queues what is missing or altered. The
 // kernel announces no removal when an interface or an address goes.
 func (t *Table) Verify() error {
-	actual := make(map[destination]hop, len(t.entries))
+	t.round++
 	err := t.netlink.routes(t.placement, func(to destination, via hop, metric uint32) {
-		if metric == t.placement.Metric {
-			actual[to] = via
+		if e, ok := t.entries[to]; ok && metric == t.placement.Metric {
+			e.seen, e.altered = t.round, via != e.hop
+			t.entries[to] = e
 		}
 	})
 	if err != nil {
 		return err
 	}
 	for to, e := range t.entries {
-		var via hop
-		if via, e.installed = actual[to]; !e.installed || via != e.hop {
+		if e.installed = e.seen == t.round; !e.installed || e.altered {
 			e.wanted = e.wanted && !e.inherited
 			t.enqueue(to, e)
+		} else {
+			t.entries[to] = e
 		}
 	}
 	t.neighboursFirst()
