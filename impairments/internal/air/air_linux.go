@@ -59,19 +59,22 @@ func (m *Medium) step(start time.Time) (wake time.Duration) {
 	defer m.mu.Unlock()
 	m.relay.start = start
 	defer m.relay.flush()
-	wall := time.Now()
-	now := wall.Sub(start)
+	now := time.Now()
 	for range readBatch {
 		packet, ok := m.ring.Peek()
 		if !ok {
-			m.advance(now)
+			m.advance(now.Sub(start))
 			if next, ok := m.channel.Next(); ok {
 				return next
 			}
 			return hub.Never
 		}
 		if from, ok := m.portOf[packet.Ifindex]; ok && !packet.Outgoing {
-			m.advance(now - packet.Age(wall))
+			// A frame newer than the last look at the clock must not start early.
+			if packet.Age(now) == 0 {
+				now = time.Now()
+			}
+			m.advance(now.Sub(start) - packet.Age(now))
 			m.send(from, packet.Frame)
 		}
 		m.ring.Release()
