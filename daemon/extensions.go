@@ -6,6 +6,7 @@ import (
 	"github.com/meshbed/meshbed/daemon/internal/holsr"
 	"github.com/meshbed/meshbed/daemon/internal/morhe"
 	"github.com/meshbed/meshbed/daemon/internal/olsr"
+	"github.com/meshbed/meshbed/daemon/internal/trees"
 )
 
 var errNotLinked = errors.New("this build does not have it")
@@ -24,7 +25,7 @@ func assemble(node *olsr.Node, o Options) error {
 		morhe.Attach(node, morhe.Config(o.MORHE))
 
 	case Trees:
-		return errNotLinked
+		trees.Attach(node, trees.Config(o.Trees))
 	}
 
 	if o.Protocol.IOLSR {

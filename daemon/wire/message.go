@@ -12,37 +12,43 @@ type Type uint8
 // The types of RFC 3626, of olsrd's link quality extension, and of holsrd's
 // extensions.
 const (
-	TypeHello      Type = 1
-	TypeTC         Type = 2
-	TypeMID        Type = 3
-	TypeHNA        Type = 4
-	TypeLQHello    Type = 201
-	TypeLQTC       Type = 202
-	TypeCIA        Type = 210
-	TypeHTC        Type = 211
-	TypeFastHello  Type = 214
-	TypeBranch     Type = 216
-	TypeLeaf       Type = 217
-	TypeSuperHello Type = 218
-	TypeSuperTC    Type = 219
-	TypeSuperHNA   Type = 220
+	TypeHello       Type = 1
+	TypeTC          Type = 2
+	TypeMID         Type = 3
+	TypeHNA         Type = 4
+	TypeLQHello     Type = 201
+	TypeLQTC        Type = 202
+	TypeCIA         Type = 210
+	TypeHTC         Type = 211
+	TypeFastHello   Type = 214
+	TypeBranch      Type = 216
+	TypeLeaf        Type = 217
+	TypeSuperHello  Type = 218
+	TypeSuperTC     Type = 219
+	TypeSuperHNA    Type = 220
+	TypeTreeMembers Type = 221
+	TypeTreeExits   Type = 222
+	TypeTreeMode    Type = 223
 )
 
 var typeNames = [256]string{
-	TypeHello:      "HELLO",
-	TypeTC:         "TC",
-	TypeMID:        "MID",
-	TypeHNA:        "HNA",
-	TypeLQHello:    "LQ_HELLO",
-	TypeLQTC:       "LQ_TC",
-	TypeCIA:        "CIA",
-	TypeHTC:        "HTC",
-	TypeFastHello:  "FAST_HELLO",
-	TypeBranch:     "BRANCH",
-	TypeLeaf:       "LEAF",
-	TypeSuperHello: "SUPER_HELLO",
-	TypeSuperTC:    "SUPER_TC",
-	TypeSuperHNA:   "SUPER_HNA",
+	TypeHello:       "HELLO",
+	TypeTC:          "TC",
+	TypeMID:         "MID",
+	TypeHNA:         "HNA",
+	TypeLQHello:     "LQ_HELLO",
+	TypeLQTC:        "LQ_TC",
+	TypeCIA:         "CIA",
+	TypeHTC:         "HTC",
+	TypeFastHello:   "FAST_HELLO",
+	TypeBranch:      "BRANCH",
+	TypeLeaf:        "LEAF",
+	TypeSuperHello:  "SUPER_HELLO",
+	TypeSuperTC:     "SUPER_TC",
+	TypeSuperHNA:    "SUPER_HNA",
+	TypeTreeMembers: "TREE_MEMBERS",
+	TypeTreeExits:   "TREE_EXITS",
+	TypeTreeMode:    "TREE_MODE",
 }
 
 // String returns the type's name, or TYPE_n for a type that has none here.

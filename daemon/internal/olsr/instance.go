@@ -141,6 +141,9 @@ func (in *Instance) Interfaces(yield func(int) bool) {
 	}
 }
 
+// Willingness is what the node's HELLOs say of its will to relay.
+func (in *Instance) Willingness() uint8 { return in.willingness }
+
 // SetWillingness changes what the next HELLOs say of the node's will to relay.
 func (in *Instance) SetWillingness(w uint8) { in.willingness = w }
 
