@@ -24,8 +24,8 @@ type Host struct {
 // What a lab takes, as measured on labs of 100 to 2,000 nodes.
 const (
 	baseFiles     = 128
-	filesPerNode  = 3 // its namespace, and two netlink sockets
-	filesPerPair  = 4 // a TCP transfer's listener and two ends, and one to spare
+	filesPerNode  = 2.05 // its namespace, a netlink socket, and its share of another
+	filesPerPair  = 4    // a TCP transfer's listener and two ends, and one to spare
 	baseThreads   = 64
 	threadsPerGo  = 6
 	baseKiB       = 64 << 10
@@ -101,7 +101,7 @@ type limit struct {
 
 func (d demand) limits(host Host) []limit {
 	return []limit{
-		{"network namespaces", func(nodes float64) float64 { return nodes + 2 }, host.Namespaces, "raise user.max_net_namespaces with sysctl"},
+		{"network namespaces", func(nodes float64) float64 { return 1.04*nodes + 3 }, host.Namespaces, "raise user.max_net_namespaces with sysctl"},
 		{"open files", d.files, host.Files, "raise the hard limit (ulimit -Hn)"},
 		{"threads", d.threadCount, host.Threads, "raise ulimit -u, kernel.pid_max or the cgroup's pids.max"},
 		{"MiB of memory", func(nodes float64) float64 { return d.memoryKiB(nodes) / 1024 }, host.MemoryKiB / 1024, "free some memory"},

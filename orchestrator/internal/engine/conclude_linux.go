@@ -1,55 +1,64 @@
 package engine
 
 import (
-	"context"
-	"errors"
 	"time"
 
-	"github.com/meshbed/meshbed/daemon"
 	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/internal/namespace"
 	"github.com/meshbed/meshbed/orchestrator/internal/process"
 )
+
+// memorySample is the most daemons whose memory is read.
+const memorySample = 250
 
 // conclude takes the last observations of a run that ends now, judges whether
 // the host kept time, and returns what the run cost.
 func (l *Lab) conclude(end time.Duration, complete bool) measure.Host {
 	testbed, stats := process.OwnTime(), l.medium.Stats().Since(l.timekeeper.mediumBefore)
 	l.check(l.traffic.Close())
+	used, living := l.daemonTime()
+
+	t := &l.timekeeper.timing
+	t.medium, t.sending = stats, *l.traffic.Lateness()
+	t.medium.HostDrops += uint64(l.traffic.Overflowed())
+	t.waiting = float64(used.Waiting-l.timekeeper.waitingBefore) / float64(max(living, 1)) / float64(max(end-l.plan.Warmup, time.Second))
+	doubt := t.doubt()
+	if complete && doubt != "" {
+		l.recorder.Invalidate(doubt)
+	}
+	host := measure.Host{
+		TestbedCPUS:   seconds(testbed),
+		LateMs:        lateness(&t.medium.Late),
+		LinkLateMs:    lateness(&t.changes),
+		DroppedFrames: int64(t.medium.HostDrops),
+	}
+	if used.Running > 0 {
+		host.DaemonCPUS = new(seconds(used.Running))
+	}
+
+	// A crowd that has the host at its knees would drag the rest out for minutes.
+	swamped := doubt != "" && len(l.routers) > backend.TopologyNodes
+	if swamped {
+		l.freezeRouters()
+	}
 	l.check(l.mirror.Reread(end))
-	used := l.daemonTime()
-	memory, living := l.daemonMemory()
-	l.readSummaries()
 	l.countUnrouted(l.everyNode())
 	if l.kind == impairments.Netem && end > l.plan.Warmup {
 		for cause, count := range stats.Drops {
 			l.recorder.DroppedMany(impairments.Cause(cause), int64(count))
 		}
 	}
-
-	t := &l.timekeeper.timing
-	t.medium, t.sending = stats, *l.traffic.Lateness()
-	t.medium.HostDrops += uint64(l.traffic.Overflowed())
-	host := measure.Host{
-		TestbedCPUS:   testbed.Round(time.Millisecond).Seconds(),
-		LateMs:        lateness(&t.medium.Late),
-		LinkLateMs:    lateness(&t.changes),
-		DroppedFrames: int64(t.medium.HostDrops),
+	if !swamped {
+		l.readSummaries()
 	}
-	if used.Running > 0 {
-		host.DaemonCPUS = new(used.Running.Round(time.Millisecond).Seconds())
-	}
-	if living > 0 {
-		host.DaemonPSSKiB = new(float64(memory / living))
-		t.waiting = float64(used.Waiting-l.timekeeper.waitingBefore) / float64(living) / float64(max(end-l.plan.Warmup, time.Second))
-	}
-	if doubt := t.doubt(); complete && doubt != "" {
-		l.recorder.Invalidate(doubt)
-	}
-	l.saveNodes()
+	host.DaemonPSSKiB = l.daemonMemory()
+	l.saveStatuses()
 	return host
 }
+
+func seconds(d time.Duration) float64 { return float64(d.Milliseconds()) / 1000 }
 
 func lateness(l *impairments.Lateness) measure.Lateness {
 	return measure.Lateness{P99: measure.Milliseconds(l.Quantile(0.99)), Max: measure.Milliseconds(l.Quantile(1))}
@@ -66,41 +75,37 @@ func (l *Lab) lives() (all []process.Process) {
 	return all
 }
 
-func (l *Lab) daemonTime() (total process.Time) {
+// daemonTime adds up all that the daemons have used, and counts those whose waiting is known.
+func (l *Lab) daemonTime() (total process.Time, living int) {
 	for _, life := range l.lives() {
 		used := life.Time()
 		total.Running += used.Running
 		total.Waiting += used.Waiting
-	}
-	return total
-}
-
-func (l *Lab) daemonMemory() (totalKiB, living int64) {
-	for _, life := range l.lives() {
-		if size := life.Memory(); size > 0 {
-			totalKiB += size
+		if used.Waiting > 0 {
 			living++
 		}
 	}
-	return totalKiB, living
+	return total, living
 }
 
-// saveNodes writes each node's routes and status into its folder.
-func (l *Lab) saveNodes() {
-	l.eachNode(func(node int) {
-		routes, err := l.network.Routes(node)
-		l.check(errors.Join(err, l.job.WriteRoutes(node, routes)))
-		// A status comes whole, and those of a large network together take longer to read than it ran.
-		if len(l.plan.Nodes) > backend.TopologyNodes {
-			return
+// daemonMemory returns the mean PSS of the living daemons, in KiB.
+func (l *Lab) daemonMemory() *float64 {
+	var total, measured int64
+	lives := l.lives()
+	// Reading one means a walk of its page tables, so of many daemons only a sample is read.
+	for i := 0; i < len(lives); i += len(lives)/memorySample + 1 {
+		if size := lives[i].Memory(); size > 0 {
+			total += size
+			measured++
 		}
-		// A daemon that has only just been started has none to save.
-		_ = l.askHolsrd(node, func(ctx context.Context) error {
-			status, err := daemon.QueryStatus(ctx, "")
-			if err == nil {
-				l.check(l.job.WriteStatus(node, status))
-			}
-			return err
-		})
-	})
+	}
+	if measured == 0 {
+		return nil
+	}
+	return new(float64(total / measured))
+}
+
+// saveRoutes writes each node's routes into its folder.
+func (l *Lab) saveRoutes() error {
+	return namespace.Each(len(l.routers), func(node int) error { return l.job.WriteRoutes(node, l.recorder.Routes(node)) })
 }

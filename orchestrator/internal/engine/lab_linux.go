@@ -117,7 +117,13 @@ func (l *Lab) Run(ctx context.Context) (*measure.Result, error) {
 	tasks.Go(func() { l.sample(running) })
 	tasks.Go(func() { l.poll(running) })
 	tasks.Go(func() { l.followSchedule(running, due) })
+	moment := time.Duration(-1)
 	for event := range due {
+		// Those of one moment wait for each other, which is not the host's fault.
+		if event.At > moment {
+			moment = event.At
+			l.timekeeper.changeApplied(moment, l.Now())
+		}
 		l.Apply(event)
 	}
 	complete := l.clock.Wait(running, l.plan.Duration)
@@ -129,6 +135,8 @@ func (l *Lab) Run(ctx context.Context) (*measure.Result, error) {
 	host := l.conclude(end, complete)
 	l.endCommands(ctx, complete)
 	l.dismissRouters()
+	l.freezeRouters()
+	l.check(l.saveRoutes())
 	l.check(l.medium.Close())
 	l.medium = nil
 	result := l.recorder.Finish(end, measure.Ending{Medium: string(l.kind), Host: host, Interrupted: !complete && ctx.Err() != nil})

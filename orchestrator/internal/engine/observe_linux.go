@@ -19,18 +19,15 @@ const (
 	mostPolled = 200
 )
 
-// readRoutes brings the Recorder's view of the tables up to date.
-func (l *Lab) readRoutes() {
-	l.check(l.setStaticRoutes())
-	l.check(l.mirror.Update(l.Now()))
-}
-
 // sample follows reachability, and reports progress.
 func (l *Lab) sample(ctx context.Context) {
 	var next time.Duration
 	for tick := time.Duration(0); l.clock.Wait(ctx, tick); tick = l.Now().Truncate(routeInterval) + routeInterval {
-		l.timekeeper.ticked(tick, l.Now())
-		l.readRoutes()
+		if tick >= l.plan.Warmup {
+			l.timekeeper.ticked(tick, l.Now())
+		}
+		l.check(l.setStaticRoutes())
+		l.check(l.mirror.Follow(l.Now()))
 		if now := l.Now(); tick >= next && now < l.plan.Duration {
 			next = tick + l.recorder.SampleInterval()
 			l.job.Progress(l.recorder.Sample(now))
@@ -57,7 +54,8 @@ func (l *Lab) poll(ctx context.Context) {
 		return
 	}
 	l.timekeeper.mediumBefore = l.medium.Stats()
-	l.timekeeper.waitingBefore = l.daemonTime().Waiting
+	used, _ := l.daemonTime()
+	l.timekeeper.waitingBefore = used.Waiting
 	if l.plan.Warmup > 0 {
 		l.startUnrouted()
 		l.readSummaries()

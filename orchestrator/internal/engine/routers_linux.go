@@ -9,9 +9,6 @@ import (
 	"syscall"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
-	"github.com/meshbed/meshbed/daemon"
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/daemons"
 	"github.com/meshbed/meshbed/orchestrator/internal/namespace"
@@ -20,12 +17,13 @@ import (
 )
 
 const (
-	// patience is how long a daemon may take to start, to answer, or to end when asked.
-	patience = 10 * time.Second
+	// patience is how long the daemons together may take to start or to answer, and one to end when asked.
+	patience = 5 * time.Second
 	// From crowd nodes on, daemons yield to the medium. A flooded message wakes
 	// all of them at once, and frames would wait until each has had its turn.
-	crowd      = 50
-	crowdYield = 15
+	crowd = 50
+	// They yield a step of niceness for every so many nodes, within the kernel's range.
+	nodesPerStep, leastYield, mostYield = 20, 10, 19
 )
 
 // router is one node's routing daemon.
@@ -63,9 +61,8 @@ func (l *Lab) startRouters() error {
 	if err != nil {
 		return err
 	}
-	deadline := time.Now().Add(patience)
-	l.eachNode(func(node int) {
-		for !l.readSummary(node) && time.Now().Before(deadline) {
+	l.askAll(func(ctx context.Context, node int) {
+		for !l.readSummary(ctx, node) && ctx.Err() == nil {
 			time.Sleep(time.Millisecond)
 		}
 	})
@@ -112,7 +109,7 @@ func (l *Lab) launch(node int) (process.Process, error) {
 	defer command.Output.Close()
 	life, err := l.machines.Start(node, command)
 	if err == nil && len(l.routers) >= crowd {
-		life.Yield(crowdYield)
+		life.Yield(min(max(len(l.routers)/nodesPerStep, leastYield), mostYield))
 	}
 	return life, err
 }
@@ -139,24 +136,19 @@ func (l *Lab) watchRouter(node int, life process.Process) {
 		l.plan.Nodes[node].Name, name, exit, l.Now().Seconds(), hint, process.Quote(process.Tail(l.logFile(node), 4096))))
 }
 
-// signalRouter ends a node's daemon with a signal, and returns its process, if it has had one.
-func (l *Lab) signalRouter(node int, signal syscall.Signal) process.Process {
-	l.readSummary(node)
+// signalRouter ends a node's daemon with a signal. It does not wait: a killed
+// process runs no further, though the kernel may take a while to free it.
+func (l *Lab) signalRouter(node int, signal syscall.Signal) {
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
+	l.readSummary(ctx, node)
 	r := &l.routers[node]
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.wanted = false
 	l.recorder.SetAlive(l.Now(), node, false)
-	if len(r.lives) == 0 {
-		return nil
-	}
-	r.newest().Signal(signal)
-	return r.newest()
-}
-
-func (l *Lab) killRouter(node int) {
-	if life := l.signalRouter(node, syscall.SIGKILL); life != nil {
-		life.Wait()
+	if len(r.lives) > 0 {
+		r.newest().Signal(signal)
 	}
 }
 
@@ -171,7 +163,7 @@ func (l *Lab) stopRouter(node int) error {
 
 // powerOff takes a node's daemon and all that it has left.
 func (l *Lab) powerOff(node int) error {
-	l.killRouter(node)
+	l.signalRouter(node, syscall.SIGKILL)
 	l.routing.Lock()
 	defer l.routing.Unlock()
 	return l.network.FlushRoutes(node)
@@ -187,41 +179,9 @@ func (l *Lab) dismissRouters() {
 	}
 }
 
-// askHolsrd runs a query in a node, where holsrd's socket is, if holsrd runs there.
-func (l *Lab) askHolsrd(node int, query func(ctx context.Context) error) error {
-	r := &l.routers[node]
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if !r.wanted || l.kindOf(node) != topologies.Holsrd {
-		return nil
+// freezeRouters stops every daemon where it is, for good.
+func (l *Lab) freezeRouters() {
+	for _, life := range l.lives() {
+		life.Signal(syscall.SIGSTOP)
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), patience)
-	defer cancel()
-	return namespace.Do(l.network.Node(node).Namespace, func() error { return query(ctx) })
-}
-
-// readSummary records what a node's holsrd says of itself. It reports false for
-// one that gives no answer, as while it starts; its last summary then stands.
-func (l *Lab) readSummary(node int) bool {
-	err := l.askHolsrd(node, func(ctx context.Context) error {
-		summary, err := daemon.QuerySummary(ctx, "")
-		if err == nil {
-			l.recorder.SetSummary(l.Now(), node, summary)
-		}
-		return err
-	})
-	return err == nil
-}
-
-func (l *Lab) readSummaries() { l.eachNode(func(node int) { l.readSummary(node) }) }
-
-// eachNode calls fn for every node, several at a time, since it may wait for a daemon.
-func (l *Lab) eachNode(fn func(node int)) {
-	const atOnce = 8
-	var group errgroup.Group
-	group.SetLimit(atOnce)
-	for node := range l.plan.Nodes {
-		group.Go(func() error { fn(node); return nil })
-	}
-	_ = group.Wait()
 }

@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"iter"
+	"syscall"
 	"time"
 
 	"github.com/meshbed/meshbed/daemon"
@@ -101,12 +102,11 @@ func (l *Lab) setStaticRoutes() error {
 
 // Apply makes an event of the plan happen, apart from what it does to links, and records it.
 func (l *Lab) Apply(event topologies.Event) {
-	l.timekeeper.changeApplied(event.At, l.Now())
 	switch event.Action {
 	case topologies.NodeDown:
 		l.check(l.powerOff(event.Node))
 	case topologies.Kill:
-		l.killRouter(event.Node)
+		l.signalRouter(event.Node, syscall.SIGKILL)
 	case topologies.Stop:
 		l.check(l.stopRouter(event.Node))
 	case topologies.NodeUp, topologies.Start:
@@ -118,6 +118,7 @@ func (l *Lab) Apply(event topologies.Event) {
 		l.countUnrouted(l.everyNode())
 	case topologies.LinkChange:
 	}
-	l.readRoutes()
+	l.check(l.setStaticRoutes())
+	l.check(l.mirror.Update(l.Now()))
 	l.recorder.Event(l.Now(), event)
 }

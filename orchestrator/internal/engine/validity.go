@@ -12,10 +12,13 @@ import (
 const (
 	// mostLate bounds the 99th percentile of how late frames are delivered.
 	mostLate = 25 * time.Millisecond
-	// fewFrames may be late in any run: among so few, one hiccup is a percentile.
-	fewFrames = 20
+	// A few frames and ticks may be late in any run: in a short one, one hiccup is a percentile.
+	fewFrames, fewTicks = 20, 5
 	// mostSlip bounds the 99th percentile of how late links change, events happen and packets are sent.
-	mostSlip = 250 * time.Millisecond
+	mostSlip = 500 * time.Millisecond
+	// mostSluggish bounds the share of meshbed's own regular wake-ups that are later than sluggish.
+	mostSluggish = 0.1
+	sluggish     = 50 * time.Millisecond
 	// longestStall bounds how long meshbed may have stood still.
 	longestStall = time.Second
 	// mostDropped bounds the share of frames that the host itself loses.
@@ -24,13 +27,14 @@ const (
 	mostWaiting = 0.25
 )
 
-// timing is how well the host kept time from the warm-up on.
+// timing is how well the host kept time.
 type timing struct {
 	medium impairments.Stats
 	// changes covers links and events, and sending the packets of flows.
-	changes, sending impairments.Lateness
-	stall            time.Duration
-	waiting          float64
+	changes, sending     impairments.Lateness
+	ticks, sluggishTicks int
+	stall                time.Duration
+	waiting              float64
 }
 
 // doubt says why a run is invalid, or nothing if it is not.
@@ -41,6 +45,8 @@ func (t *timing) doubt() string {
 	switch {
 	case t.stall > longestStall:
 		cause = fmt.Sprintf("meshbed stood still for %v (the bound is %v)", t.stall.Round(time.Millisecond), longestStall)
+	case t.sluggishTicks > max(int(mostSluggish*float64(t.ticks)), fewTicks):
+		cause = fmt.Sprintf("meshbed woke more than %v late %d times out of %d (the bound is %g%%)", sluggish, t.sluggishTicks, t.ticks, 100*mostSluggish)
 	case late > mostLate && beyondFew > mostLate && t.medium.Late.Count() > fewFrames:
 		cause = fmt.Sprintf("one frame in a hundred was %v late or more (the bound is %v)", late.Round(time.Millisecond), mostLate)
 	case float64(t.medium.HostDrops) > mostDropped*float64(t.medium.Frames):
@@ -76,4 +82,8 @@ func (k *timekeeper) ticked(due, now time.Duration) {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	k.stall = max(k.stall, now-due)
+	k.ticks++
+	if now-due > sluggish {
+		k.sluggishTicks++
+	}
 }

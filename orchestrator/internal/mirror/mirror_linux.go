@@ -9,9 +9,8 @@ import (
 	"sync"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/meshbed/meshbed/daemon"
+	"github.com/meshbed/meshbed/orchestrator/internal/namespace"
 	"github.com/meshbed/meshbed/orchestrator/internal/rtnl"
 	"github.com/meshbed/meshbed/orchestrator/internal/wiring"
 	"github.com/meshbed/meshbed/topologies"
@@ -23,17 +22,25 @@ type Sink interface {
 	ReplaceRoutes(now time.Duration, node int, routes []daemon.Route)
 }
 
+const (
+	// nodesPerWatch share a socket, and are all read anew when it overflows.
+	nodesPerWatch = 32
+	// dumpTime is how long Follow may spend on reading whole tables.
+	dumpTime = 20 * time.Millisecond
+)
+
 // Mirror follows the tables of a lab. It is safe for concurrent use.
 type Mirror struct {
 	plan       *topologies.Plan
 	network    *wiring.Network
 	sink       Sink
 	linkLocals map[netip.Addr]netip.Addr
-	epoll      int
+	watches    []rtnl.Watch
 
-	mu      sync.Mutex
-	tables  []table
-	ready   []unix.EpollEvent
+	mu     sync.Mutex
+	tables []table
+	// stale lists the nodes whose tables must be read anew, longest waiting first.
+	stale   []int
 	inbox   *rtnl.Inbox
 	notices []rtnl.Notice
 	dumped  []rtnl.Route
@@ -44,51 +51,86 @@ type Mirror struct {
 // It can where the prefix has no other route, which is certain as long as
 // all its routes have had the table's usual metric.
 type table struct {
+	stale       bool
 	usualMetric uint32
 	// unusual holds the prefixes that have another metric, or several routes.
 	unusual map[netip.Prefix]struct{}
 }
 
-// New returns a Mirror, which does nothing until it is told to Update.
+// New returns a Mirror of tables that are still empty. It does nothing unless it is called.
 func New(plan *topologies.Plan, network *wiring.Network, sink Sink) (*Mirror, error) {
-	epoll, err := unix.EpollCreate1(unix.EPOLL_CLOEXEC)
-	if err != nil {
-		return nil, fmt.Errorf("watch routes: %w", err)
+	m := &Mirror{
+		plan: plan, network: network, sink: sink, linkLocals: network.LinkLocals(),
+		tables: make([]table, len(plan.Nodes)), inbox: rtnl.NewInbox(),
 	}
-	for node := range plan.Nodes {
-		if err := unix.EpollCtl(epoll, unix.EPOLL_CTL_ADD, network.Node(node).Routes.FD(), &unix.EpollEvent{Events: unix.EPOLLIN, Fd: int32(node)}); err != nil {
-			unix.Close(epoll)
-			return nil, fmt.Errorf("watch routes: %w", err)
+	for first := 0; first < len(plan.Nodes); first += nodesPerWatch {
+		if err := m.addWatch(first); err != nil {
+			return nil, errors.Join(err, m.Close())
 		}
 	}
-	return &Mirror{
-		plan: plan, network: network, sink: sink, linkLocals: network.LinkLocals(), epoll: epoll,
-		tables: make([]table, len(plan.Nodes)), ready: make([]unix.EpollEvent, len(plan.Nodes)), inbox: rtnl.NewInbox(),
-	}, nil
+	return m, nil
+}
+
+func (m *Mirror) addWatch(first int) error {
+	namespaces := map[int]int{}
+	for node := first; node < min(first+nodesPerWatch, len(m.tables)); node++ {
+		namespaces[node] = int(m.network.Node(node).Namespace)
+	}
+	own, err := namespace.New()
+	if err != nil {
+		return err
+	}
+	defer own.Close() // the socket keeps it
+	return namespace.Do(own, func() error {
+		watch, err := rtnl.OpenWatch(m.network.Family(), namespaces)
+		if err == nil {
+			m.watches = append(m.watches, watch)
+		}
+		return err
+	})
 }
 
 // Close frees the Mirror.
-func (m *Mirror) Close() error { return unix.Close(m.epoll) }
+func (m *Mirror) Close() error {
+	var errs []error
+	for _, watch := range m.watches {
+		errs = append(errs, watch.Close())
+	}
+	return errors.Join(errs...)
+}
 
-// Update passes on what has changed since the last call. Its cost follows the
-// number of changes, not of nodes.
+// Follow passes on what has changed since the last call. In a storm of changes
+// it leaves some tables for later calls, so that it does not add to the storm.
+func (m *Mirror) Follow(now time.Duration) error {
+	deadline := time.Now().Add(dumpTime)
+	return m.update(now, func() bool { return time.Now().Before(deadline) })
+}
+
+// Update passes on all that has changed, however long that takes.
 func (m *Mirror) Update(now time.Duration) error {
+	return m.update(now, func() bool { return true })
+}
+
+func (m *Mirror) update(now time.Duration, mayGoOn func() bool) (err error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	count, err := unix.EpollWait(m.epoll, m.ready, 0)
-	if err != nil {
-		return fmt.Errorf("watch routes: %w", err)
-	}
-	for _, event := range m.ready[:count] {
-		node := int(event.Fd)
+	for i, watch := range m.watches {
 		var whole bool
-		m.notices, whole, err = m.network.Node(node).Routes.Read(m.inbox, m.notices[:0])
-		if err == nil && !(whole && m.pass(now, node)) {
-			err = m.dump(now, node)
+		if m.notices, whole, err = watch.Read(m.inbox, m.notices[:0]); err != nil {
+			return err
 		}
-		if err != nil {
-			return fmt.Errorf("node %s: %w", m.plan.Nodes[node].Name, err)
+		for _, notice := range m.notices {
+			m.pass(now, notice)
 		}
+		for node := i * nodesPerWatch; !whole && node < min((i+1)*nodesPerWatch, len(m.tables)); node++ {
+			m.distrust(node)
+		}
+	}
+	for more := true; more && len(m.stale) > 0; more = mayGoOn() {
+		if err := m.dump(now, m.stale[0]); err != nil {
+			return fmt.Errorf("node %s: %w", m.plan.Nodes[m.stale[0]].Name, err)
+		}
+		m.stale = m.stale[1:]
 	}
 	return nil
 }
@@ -96,25 +138,29 @@ func (m *Mirror) Update(now time.Duration) error {
 // Reread reads every table anew, trusting no notice.
 func (m *Mirror) Reread(now time.Duration) error {
 	m.mu.Lock()
-	defer m.mu.Unlock()
-	var errs []error
-	for node := range m.plan.Nodes {
-		errs = append(errs, m.dump(now, node))
+	for node := range m.tables {
+		m.distrust(node)
 	}
-	return errors.Join(errs...)
+	m.mu.Unlock()
+	return m.Update(now)
 }
 
-// pass hands on a node's notices, and reports false at one that takes a dump to understand.
-func (m *Mirror) pass(now time.Duration, node int) bool {
-	t := &m.tables[node]
-	for _, notice := range m.notices {
-		route, counts := m.interpret(node, notice.Route)
-		if _, unusual := t.unusual[notice.Prefix]; !counts || unusual || notice.Beside || notice.Metric != t.usualMetric {
-			return false
-		}
-		m.sink.SetRoute(now, node, daemon.RouteChange{Route: route, Removed: notice.Removed})
+func (m *Mirror) distrust(node int) {
+	if !m.tables[node].stale {
+		m.tables[node].stale = true
+		m.stale = append(m.stale, node)
 	}
-	return true
+}
+
+// pass hands on a notice, unless it takes a dump to understand.
+func (m *Mirror) pass(now time.Duration, notice rtnl.Notice) {
+	t := &m.tables[notice.ID]
+	route, counts := m.interpret(notice.ID, notice.Route)
+	if _, unusual := t.unusual[notice.Prefix]; !counts || unusual || notice.Unclear || notice.Metric != t.usualMetric {
+		m.distrust(notice.ID)
+	} else if !t.stale {
+		m.sink.SetRoute(now, notice.ID, daemon.RouteChange{Route: route, Removed: notice.Removed})
+	}
 }
 
 func (m *Mirror) dump(now time.Duration, node int) (err error) {

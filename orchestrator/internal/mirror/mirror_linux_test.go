@@ -163,7 +163,7 @@ func TestNoticesAreEnoughUntilTheyOverflowOrAnInterfaceGoes(t *testing.T) {
 		return len(b.copied.routes), b.dumps - before
 	}
 	add(10, 1)
-	must(t, unix.SetsockoptInt(b.network.Node(0).Routes.FD(), unix.SOL_SOCKET, unix.SO_RCVBUF, 64<<10))
+	must(t, unix.SetsockoptInt(b.watches[0].FD(), unix.SOL_SOCKET, unix.SO_RCVBUF, 64<<10))
 	if routes, dumps := add(11, 20); routes != 21 || dumps != 0 {
 		t.Errorf("a few changes: %d routes after %d dumps, want 21 after none", routes, dumps)
 	}

@@ -48,7 +48,7 @@ func Run(ctx context.Context, job backend.Job) (*measure.Result, error) {
 	}
 }
 
-func seconds(d time.Duration) float64 { return d.Round(time.Millisecond).Seconds() }
+func seconds(d time.Duration) float64 { return float64(d.Milliseconds()) / 1000 }
 
 // Check refuses a plan that namespaces cannot honour, or for which this host
 // lacks a daemon or the room. It makes nothing.

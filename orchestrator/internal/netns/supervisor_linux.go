@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"strings"
 	"syscall"
 
@@ -39,6 +40,8 @@ func supervise() error {
 		return err
 	}
 	conn := control.New[request, reply](stream)
+	// The medium must find a free slot in the Go scheduler while routes are walked and garbage is collected.
+	runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 2)
 	ctx, interrupt := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP)
 	defer interrupt()
 	for {

@@ -8,28 +8,57 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Watch receives the kernel's notices of route changes in one network namespace.
+// Watch receives the kernel's notices of route changes in several network
+// namespaces. For each change anywhere on the host, Linux visits every socket
+// that listens for any, so one for each node would make a lab's cost cubic.
 type Watch struct{ fd int }
 
-// Notice is one change to the main table.
+// Notice is one change to the main table of a namespace.
 type Notice struct {
+	// ID is the one under which the namespace was given to OpenWatch.
+	ID int
 	Route
 	Removed bool
-	// Beside is set where the route joins another of the same prefix and metric.
-	Beside bool
+	// Unclear is set where only a dump can tell the change: the route joins another
+	// of the same prefix and metric, or an interface or address has changed, which
+	// takes IPv4 routes with it unannounced.
+	Unclear bool
 }
 
-// OpenWatch opens a Watch on one family in the calling thread's network namespace.
-func OpenWatch(family byte) (Watch, error) {
+// watchBuffer is asked for, and granted in full to root.
+const watchBuffer = 8 << 20
+
+// OpenWatch opens a Watch on one family in some namespaces, whose descriptors
+// it is given by ID. It hears all that the calling thread's namespace has an ID
+// for, so that must be a new one.
+func OpenWatch(family byte, namespaces map[int]int) (Watch, error) {
 	groups := uint32(unix.RTMGRP_LINK | unix.RTMGRP_IPV4_IFADDR | unix.RTMGRP_IPV4_ROUTE)
 	if family == unix.AF_INET6 {
 		groups = unix.RTMGRP_LINK | unix.RTMGRP_IPV6_ROUTE
 	}
 	fd, err := open(groups)
-	return Watch{fd}, err
+	if err != nil {
+		return Watch{}, err
+	}
+	var b Batch
+	for id, namespace := range namespaces {
+		b.request(unix.RTM_NEWNSID, 0)
+		b.words(unix.AF_UNSPEC)
+		b.Uint32(unix.NETNSA_FD, uint32(namespace))
+		b.Uint32(unix.NETNSA_NSID, uint32(id))
+	}
+	if unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, watchBuffer) != nil {
+		err = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, watchBuffer)
+	}
+	err = errors.Join(err, (&Socket{fd: fd}).Send(&b), unix.SetsockoptInt(fd, unix.SOL_NETLINK, unix.NETLINK_LISTEN_ALL_NSID, 1))
+	if err != nil {
+		unix.Close(fd)
+		return Watch{}, fmt.Errorf("listen for route changes: %w", err)
+	}
+	return Watch{fd}, nil
 }
 
-// FD is the descriptor, which is readable while notices wait.
+// FD is the socket's descriptor.
 func (w Watch) FD() int { return w.fd }
 
 // Close closes the Watch.
@@ -47,7 +76,11 @@ type Inbox struct {
 		size uint32
 	}
 	vectors [noticesAtOnce]unix.Iovec
-	data    [noticesAtOnce][noticeSize]byte
+	origins [noticesAtOnce]struct {
+		unix.Cmsghdr
+		id int32
+	}
+	data [noticesAtOnce][noticeSize]byte
 }
 
 // NewInbox makes an Inbox.
@@ -56,16 +89,18 @@ func NewInbox() *Inbox {
 	for i := range in.headers {
 		in.vectors[i] = unix.Iovec{Base: &in.data[i][0], Len: noticeSize}
 		in.headers[i].Iov, in.headers[i].Iovlen = &in.vectors[i], 1
+		in.headers[i].Control = (*byte)(unsafe.Pointer(&in.origins[i]))
 	}
 	return in
 }
 
-// Read appends the waiting notices to a list. It reports false if they do not
-// tell the whole change: the socket overflowed, or an interface or address
-// changed, which takes IPv4 routes with it unannounced.
+// Read appends the waiting notices to a list. It reports false if some were lost to an overflow.
 func (w Watch) Read(in *Inbox, list []Notice) (_ []Notice, whole bool, _ error) {
 	whole = true
 	for {
+		for i := range in.headers {
+			in.headers[i].SetControllen(int(unsafe.Sizeof(in.origins[i])))
+		}
 		n, _, err := unix.Syscall6(unix.SYS_RECVMMSG, uintptr(w.fd), uintptr(unsafe.Pointer(&in.headers)), noticesAtOnce, unix.MSG_DONTWAIT, 0, 0)
 		switch {
 		case errors.Is(err, unix.EAGAIN):
@@ -76,16 +111,30 @@ func (w Watch) Read(in *Inbox, list []Notice) (_ []Notice, whole bool, _ error) 
 		case err != 0:
 			return list, false, fmt.Errorf("read route notices: %w", err)
 		}
-		for i := range n {
-			whole = whole && in.headers[i].Flags&unix.MSG_TRUNC == 0
-			for m := range messages(in.data[i][:in.headers[i].size]) {
-				if m.kind != unix.RTM_NEWROUTE && m.kind != unix.RTM_DELROUTE {
-					whole = false
-				} else if route, ok := parseRoute(m.body); ok {
-					removed := m.kind == unix.RTM_DELROUTE
-					list = append(list, Notice{route, removed, !removed && m.flags&(unix.NLM_F_EXCL|unix.NLM_F_REPLACE) == 0})
-				}
-			}
+		for i := range int(n) {
+			list = in.appendNotices(list, i)
+		}
+		if n < noticesAtOnce {
+			return list, whole, nil
 		}
 	}
+}
+
+func (in *Inbox) appendNotices(list []Notice, i int) []Notice {
+	header, id := &in.headers[i], int(in.origins[i].id)
+	if fromOwnNamespace := header.Controllen == 0; fromOwnNamespace {
+		return list
+	}
+	if header.Flags&unix.MSG_TRUNC != 0 {
+		return append(list, Notice{ID: id, Unclear: true})
+	}
+	for m := range messages(in.data[i][:header.size]) {
+		if m.kind != unix.RTM_NEWROUTE && m.kind != unix.RTM_DELROUTE {
+			list = append(list, Notice{ID: id, Unclear: true})
+		} else if route, ok := parseRoute(m.body); ok {
+			removed := m.kind == unix.RTM_DELROUTE
+			list = append(list, Notice{id, route, removed, !removed && m.flags&(unix.NLM_F_EXCL|unix.NLM_F_REPLACE) == 0})
+		}
+	}
+	return list
 }

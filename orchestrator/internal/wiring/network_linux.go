@@ -38,7 +38,6 @@ type Network struct {
 type Node struct {
 	Namespace namespace.Network
 	Netlink   *rtnl.Socket
-	Routes    rtnl.Watch
 }
 
 // Build wires up one namespace for each node of a plan. They stay the caller's.
@@ -74,9 +73,6 @@ func (n *Network) wire(hub *rtnl.Socket, node int, inside namespace.Network) err
 	spec, way := &n.plan.Nodes[node], &n.nodes[node]
 	err := namespace.Do(inside, func() (err error) {
 		if err := apply(nodeSettings(n.plan.IPv6 || usesLinkLocal(spec))); err != nil {
-			return err
-		}
-		if way.Routes, err = rtnl.OpenWatch(n.Family()); err != nil {
 			return err
 		}
 		way.Namespace = inside
@@ -187,7 +183,7 @@ func (n *Network) Close() error {
 	var errs []error
 	for _, node := range n.nodes {
 		if node.Netlink != nil {
-			errs = append(errs, node.Netlink.Close(), node.Routes.Close())
+			errs = append(errs, node.Netlink.Close())
 		}
 	}
 	return errors.Join(append(errs, n.Hub.Close())...)

@@ -42,21 +42,6 @@ func (n *Network) SetRoutes(node int, changes []daemon.RouteChange) error {
 	return n.sendRoutes(node, &b)
 }
 
-// Routes reads the routes that a node's kernel holds for the mesh.
-func (n *Network) Routes(node int) ([]daemon.Route, error) {
-	held, err := n.nodes[node].Netlink.Routes(nil, n.Family())
-	if err != nil {
-		return nil, fmt.Errorf("node %s: %w", n.plan.Nodes[node].Name, err)
-	}
-	routes := make([]daemon.Route, 0, len(held))
-	for _, r := range held {
-		if route, counts := Interpret(r, len(n.plan.Nodes[node].Ports)); counts {
-			routes = append(routes, route)
-		}
-	}
-	return routes, nil
-}
-
 // FlushRoutes removes what a daemon left in a node's table.
 func (n *Network) FlushRoutes(node int) error {
 	routes, err := n.nodes[node].Netlink.Routes(nil, n.Family())
