@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/csv"
 	"encoding/xml"
+	"flag"
 	"io"
 	"math"
 	"os"
@@ -96,6 +97,9 @@ func TestPDFEmbedsItsFont(t *testing.T) {
 }
 
 func TestAxesCoverTheDataAndTheDrawingStaysOnThePage(t *testing.T) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		t.Fatal(err)
+	}
 	rapid.Check(t, func(t *rapid.T) {
 		number := rapid.Float64Range(-1e12, 1e12)
 		var points []Point

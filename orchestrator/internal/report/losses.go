@@ -20,14 +20,17 @@ type flowLosses struct {
 
 type spell struct {
 	timeline.Loss
-	When, Where, Why, Count string
+	When, Where, Why, Reason, Count string
 	// Left and Width place the spell in the run, in percent.
 	Left, Width string
 }
 
 func causeName(cause string) string {
-	if cause == "loss" {
+	switch cause {
+	case "loss":
 		return "link loss"
+	case timeline.Unseen:
+		return "not seen"
 	}
 	return strings.ReplaceAll(cause, "_", " ")
 }
@@ -35,21 +38,21 @@ func causeName(cause string) string {
 func explain(cause string) string {
 	switch cause {
 	case "loss":
-		return "link loss: the link dropped it at random"
+		return "the link dropped it at random"
 	case "burst":
-		return "burst: the link was in an outage"
+		return "the link was in an outage"
 	case "collision":
-		return "collision: another radio sent at the same time"
+		return "another radio sent at the same time"
 	case "queue":
-		return "queue: the radio's queue was full"
+		return "the radio's queue was full"
 	case "out_of_range":
-		return "out of range: the route led over a link that was gone"
+		return "the route led over a link that was gone"
 	case "no_route":
-		return "no route: the node had none, or the packet went round a loop"
+		return "the node had none, or the packet went round a loop"
 	case timeline.Unseen:
-		return "not seen: dropped inside a kernel, or still on its way at the end"
+		return "dropped inside a kernel, or still on its way at the end"
 	}
-	return causeName(cause)
+	return ""
 }
 
 // lossesByFlow returns the flows that lost packets, the worst first.
@@ -78,7 +81,7 @@ func lossesByFlow(t *timeline.Timeline) []flowLosses {
 
 func newSpell(t *timeline.Timeline, loss timeline.Loss) spell {
 	s := spell{
-		Loss: loss, When: fixed(loss.From, 1) + " s", Where: "several", Why: explain(loss.Cause), Count: count(loss.Packets),
+		Loss: loss, When: fixed(loss.From, 1) + " s", Where: "several", Why: causeName(loss.Cause), Reason: explain(loss.Cause), Count: count(loss.Packets),
 		Left: fixed(100*ratio(loss.From, t.End), 1), Width: fixed(100*ratio(min(loss.Until, t.End)-loss.From, t.End), 1),
 	}
 	if until := fixed(loss.Until, 1) + " s"; until != s.When {

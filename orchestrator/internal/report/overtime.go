@@ -24,6 +24,7 @@ func overTime(t *timeline.Timeline) []Figure {
 	traffic := func(name string, y func(timeline.Traffic) float64) Series {
 		return binned(t, name, len(s.Traffic), func(i int, _ float64) float64 { return y(s.Traffic[i]) })
 	}
+	controlUnit, perByte := rateUnit(s)
 	all := []Figure{{
 		Name: "reachability", Title: "Reachability", YLabel: "Pairs reached (%)", YMax: 100,
 		Note:   "Of the pairs of nodes that links join, the share whose routes lead all the way.",
@@ -40,9 +41,9 @@ func overTime(t *timeline.Timeline) []Figure {
 			traffic("longest", func(b timeline.Traffic) float64 { return 1000 * ratio(b.DelayMax, float64(min(b.Received, 1))) }),
 		},
 	}, {
-		Name: "control", Title: "Control traffic", YLabel: "Sent (kbit/s)",
+		Name: "control", Title: "Control traffic", YLabel: "Sent (" + controlUnit + ")",
 		Note:   "Routing messages of all nodes by type, relayed copies included.",
-		Series: rates(t, s.Control, 8.0/1000, func(kind string) string { return cmp.Or(kind, "other protocols") }),
+		Series: rates(t, s.Control, perByte, func(kind string) string { return cmp.Or(kind, "other protocols") }),
 	}, {
 		Name: "losses", Title: "Lost packets", YLabel: "Lost (packets/s)",
 		Note:   "The packets of all flows that were seen to be dropped, by cause.",
@@ -61,6 +62,16 @@ func overTime(t *timeline.Timeline) []Figure {
 		}
 	}
 	return figures
+}
+
+// rateUnit returns the unit that suits the peak of the control traffic, and how much of it a byte each second is.
+func rateUnit(s timeline.Series) (string, float64) {
+	for _, bins := range s.Control {
+		if slices.ContainsFunc(bins, func(bytes int64) bool { return 8*float64(bytes)/s.Bin > 2e6 }) {
+			return "Mbit/s", 8e-6
+		}
+	}
+	return "kbit/s", 8e-3
 }
 
 func hasValues(f Figure) bool {

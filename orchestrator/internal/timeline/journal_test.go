@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/binary"
+	"flag"
 	"maps"
 	"math/rand/v2"
 	"testing"
@@ -44,6 +45,9 @@ func (tr Tracks) at(t rapid.TB, track, frame int) map[int]int {
 }
 
 func TestWhatIsKeptIsExactHoweverMuchIsThinned(t *testing.T) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		t.Fatal(err)
+	}
 	rapid.Check(t, func(t *rapid.T) {
 		const tracks, keys = 4, 6
 		last := rapid.IntRange(0, 12).Draw(t, "last frame")

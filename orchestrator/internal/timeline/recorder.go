@@ -19,7 +19,7 @@ const (
 
 // The bytes add up to 6.3 MB, which is 8.4 MB in the page.
 var (
-	routeBudget    = budget{changes: 1_500_000, bytes: 3_600_000}
+	routeBudget    = budget{changes: 2_100_000, bytes: 3_600_000}
 	linkBudget     = budget{changes: 400_000, bytes: 1_100_000}
 	positionBudget = budget{changes: 400_000, bytes: 1_000_000}
 	stateBudget    = budget{changes: 100_000, bytes: 300_000}

@@ -83,7 +83,10 @@ class Panel {
   facts({stopped, heads}) {
     const {node} = this.view, {portsOf, timeline} = this.replay;
     /** @type {[string, Content][]} */
-    const facts = portsOf[node].map(port => [timeline.radios[port.radio].name, port.address]);
+    const facts = portsOf[node].map(({radio, address}) => {
+      const {name, range} = timeline.radios[radio];
+      return [name, range && !timeline.nodes[node].laidOut ? `${address}, range ${formatNumber(range)}\u00a0m` : address];
+    });
     for (const [level, ofNode] of [...heads].sort(([a], [b]) => a - b)) {
       if (ofNode[node] >= 0) facts.push([`Head on level ${level}`, ofNode[node] === node ? 'itself' : this.link(ofNode[node])]);
     }
