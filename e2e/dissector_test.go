@@ -18,7 +18,8 @@ func tshark(result *orchestrator.Result, filter string, fields ...string) []stri
 	GinkgoHelper()
 	args := []string{
 		"-n", "-r", filepath.Join(result.Dir, "capture.pcapng"), "-X", "lua_script:" + filepath.Join(result.Dir, "holsr.lua"),
-		"-o", "ip.check_checksum:TRUE", "-o", "udp.check_checksum:TRUE", "-Y", filter, "-T", "fields",
+		"-o", "ip.check_checksum:TRUE", "-o", "udp.check_checksum:TRUE", "-o", "tcp.check_checksum:TRUE",
+		"-Y", filter, "-T", "fields",
 	}
 	for _, field := range fields {
 		args = append(args, "-e", field)

@@ -96,3 +96,25 @@ var _ = DescribeTableSubtree("Radios", Label("media"), func(backend string) {
 		Expect(*result.Delivery.Ratio).To(BeNumerically("~", 0.5, 0.3))
 	})
 }, Entry("on netns", "netns"), Entry("in virtual time", "virtual"))
+
+const bulkTransfer = `
+version: 1
+duration: 3s
+warmup: 0s
+radios:
+  wlan: {rate: 2Mbit}
+topology: {source: "line:3", radio: wlan}
+routing: {protocol: static}
+traffic:
+  bulk: {from: n1, to: n3, protocol: tcp, stop: 2s}
+`
+
+var _ = Describe("TCP over a medium", Label("media"), func() {
+	It("fills frames to the MTU and no further, with good checksums", func() {
+		needLabs()
+		need("tshark")
+		result := run(writeFile("scenario.yaml", bulkTransfer), "--pcap")
+		Expect(tshark(result, `tcp.checksum.status == "Good" && frame.len == 1514`, "frame.number")).NotTo(BeEmpty())
+		Expect(tshark(result, `tcp.checksum.status == "Bad" || frame.len > 1514`, "frame.number")).To(BeEmpty())
+	})
+})

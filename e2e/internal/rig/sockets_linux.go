@@ -6,6 +6,7 @@ import (
 	"io"
 	"net"
 	"net/netip"
+	"sync"
 	"time"
 	"unsafe"
 
@@ -48,13 +49,11 @@ func (s *sockets) capture(node impairments.Port) (int, error) {
 
 func (s *sockets) closeAll() {
 	// Closing a packet socket waits for the kernel, so all wait together.
-	done := make(chan error)
+	var closing sync.WaitGroup
 	for _, fd := range s.fds {
-		go func() { done <- unix.Close(fd) }()
+		closing.Go(func() { _ = unix.Close(fd) })
 	}
-	for range s.fds {
-		<-done
-	}
+	closing.Wait()
 }
 
 // drain calls each for every datagram that waits in a socket, with the time at
