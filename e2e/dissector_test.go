@@ -53,6 +53,19 @@ var _ = DescribeTable("The Wireshark dissector names the fields of",
 		}
 	},
 
+	Entry("the messages of OLSR trees", strings.Replace(threeTrees, "protocol: trees", "protocol: trees, trees: {threshold: 5}", 1),
+		`holsr.branch.node[6] == ADDRESS(a1 wlan) && holsr.branch.parent[6] == ADDRESS(hub1 wlan) && holsr.branch.tree[6] == ADDRESS(hub1 wlan)
+			&& holsr.branch.depth == 1 && holsr.branch.max_depth == 3 && holsr.branch.degree == 1`,
+		`holsr.leaf.node[6] == ADDRESS(a3 wlan) && holsr.leaf.tree[6] == ADDRESS(hub2 wlan) && holsr.leaf.distance == 3`,
+		`holsr.super_hello.next_super_hop[6] == ADDRESS(hub2 wlan) && holsr.super_hello.leaf[6] == ADDRESS(a3 wlan)
+			&& holsr.super_hello.next_hop[6] == ADDRESS(b1 wlan) && holsr.super_hello.root[6] == ADDRESS(hub2 wlan) && holsr.super_hello.state == "MPR"`,
+		`holsr.super_tc.root[6] == ADDRESS(hub1 wlan) && holsr.super_tc.flags == "R" && holsr.super_tc.neighbour[6] == ADDRESS(hub2 wlan) && holsr.super_tc.distance == 3`,
+		`holsr.super_hna.root[6] == ADDRESS(hub1 wlan) && holsr.super_hna.nodes == 4 && holsr.super_hna.prefix == "ADDRESS(a2 wlan)"`,
+		`holsr.tree_members.member == "ADDRESS(b2 wlan)" && holsr.tree_members.parts == 1`,
+		`holsr.tree_exits.child[6] == ADDRESS(a3 wlan) && holsr.tree_exits.tree[6] == ADDRESS(hub2 wlan) && holsr.tree_exits.prefix == "ADDRESS(c3 wlan)"`,
+		`holsr.tree_mode.epoch == 1`,
+	),
+
 	Entry("CIA and HTC", handover,
 		`holsr.cia.head[6] == ADDRESS(far handheld) && holsr.cia.distance == 2 && holsr.cia.seq > 0`,
 		`holsr.htc.form == "full" && holsr.htc.seq > 0 && holsr.htc.part == 0 && holsr.htc.parts == 1 && holsr.htc.kind == "reached"

@@ -87,6 +87,49 @@ local function repeated(layout, count)
     end
 end
 
+-- Zeros up to the next whole word of the message.
+local function padding()
+    return function(body) return take(body, -body.at % 4) ~= nil end
+end
+
+-- A count, and prefixes that each leave out the leading bytes which they share with the one before.
+local function packed(name, label)
+    return function(prefix)
+        local field = declare(ProtoField.string(prefix .. name, label))
+        return function(body, tree)
+            local count, size = take(body, 2), body.address_size
+            local hex = ("00"):rep(size)
+            for _ = 1, count and count:uint() or 0 do
+                local start, head = body.at, take(body, 1)
+                if not head then return false end
+                local length, shared = head:uint() >= 128 and take(body, 1), head:uint() % 32
+                local rest = shared < size and take(body, size - shared)
+                if shared ~= size and not rest then return false end
+                hex = hex:sub(1, 2 * shared) .. (rest and rest:bytes():tohex() or "")
+                local whole = ByteArray.new(hex):tvb("Unpacked address"):range()
+                local text = tostring(size == 4 and whole:ipv4() or whole:ipv6())
+                tree:add(field, body.range:range(start, body.at - start), length and text .. "/" .. length:uint() or text)
+            end
+            return count ~= nil
+        end
+    end
+end
+
+-- A list that may be split over messages. Only one that came in one part is taken apart.
+local function in_parts(layout)
+    return function(prefix)
+        local header = sequence({
+            uint(4, "stamp", "Stamp"), uint(1, "part", "Part"), uint(1, "parts", "Parts"), uint(2, "part_flags", "Part flags"),
+        }, prefix)
+        local content, piece = sequence(layout, prefix), declare(ProtoField.bytes(prefix .. "piece", "Piece of the list"))
+        return function(body, tree)
+            if not header(body, tree) then return false end
+            if body.values.parts == 1 then return content(body, tree) end
+            return tree:add(piece, take(body, body.range:len() - body.at))
+        end
+    end
+end
+
 local messages = {}
 
 -- Declares a message type. Its fields are holsr.NAME.FIELD, with the name in lower case.
@@ -118,6 +161,68 @@ message(211, "HTC", "Hierarchical Topology Control", {
         uint(2, "count", "Addresses in the block"),
         repeated({ address("address", "Address") }, "count"),
     }),
+})
+
+message(216, "BRANCH", "Place in a tree", {
+    address("node", "Node ID"),
+    address("parent", "Parent ID"),
+    address("tree", "Tree ID"),
+    uint(1, "depth", "Depth"),
+    uint(1, "max_depth", "Max depth (255: no limit)"),
+    uint(2, "degree", "Degree"),
+})
+
+message(217, "LEAF", "Contacts with other trees", {
+    address("node", "Node ID"),
+    repeated({ address("tree", "Neighbour tree ID"), uint(2, "distance", "Distance between the roots"), reserved(2) }),
+})
+
+local function super_message(type, name, title, layout)
+    local whole = { address("next_super_hop", "Next super hop"), address("leaf", "Leaf"), address("next_hop", "Next hop") }
+    for _, part in ipairs(layout) do whole[#whole + 1] = part end
+    message(type, name, title, whole)
+end
+
+super_message(218, "SUPER_HELLO", "HELLO between roots", {
+    uint(2, "term", "Term as a root"),
+    uint(1, "willingness", "Willingness"),
+    uint(1, "count", "Roots listed"),
+    repeated({ address("root", "Root"), uint(1, "state", "State", { [0] = "heard", "symmetric", "MPR" }) }, "count"),
+    padding,
+})
+
+super_message(219, "SUPER_TC", "Links between roots", {
+    address("root", "Originating root"),
+    in_parts({
+        uint(2, "flags", "Flags", { [0x8000] = "R", [0xC000] = "R and T", [0xA000] = "R, stub", [0xE000] = "R and T, stub" }),
+        uint(2, "count", "Roots listed"),
+        repeated({ address("neighbour", "Neighbouring root"), uint(2, "distance", "Distance") }, "count"),
+        padding,
+    }),
+})
+
+super_message(220, "SUPER_HNA", "Addresses and networks of a tree", {
+    address("root", "Originating root"),
+    in_parts({ uint(2, "nodes", "Nodes in the tree"), packed("prefix", "Destination"), padding }),
+})
+
+message(221, "TREE_MEMBERS", "Nodes below the sender", {
+    in_parts({
+        uint(4, "exits", "Checksum of the exits held"),
+        packed("member", "Member"),
+        packed("upward", "Destination routed toward the root"),
+        padding,
+    }),
+})
+
+message(222, "TREE_EXITS", "Destinations that leave by each leaf", {
+    address("child", "Child"),
+    address("root", "Tree ID"),
+    in_parts({ repeated({ address("tree", "Neighbour tree ID"), address("leaf", "Leaf"), packed("prefix", "Destination"), padding }) }),
+})
+
+message(223, "TREE_MODE", "Phase of the network", {
+    uint(4, "epoch", "Epoch (modulo 3: flat, trees, leaving)"),
 })
 
 holsr.fields = fields
