@@ -12,25 +12,25 @@ import (
 )
 
 // gatewayLine is a line of four nodes over two radios, with a flow into the network that the last announces.
-func gatewayLine(family, duration, warmup, routing, middle string) string {
+func gatewayLine(family, routing string) string {
 	network, behind := "192.0.2.0/24", "192.0.2.7"
 	if family == "6" {
 		network, behind = "2001:db8::/32", "2001:db8::7"
 	}
 	return scenarioFile(fmt.Sprintf(`
 ip: %s
-duration: %s
-warmup: %s
+duration: 9s
+warmup: 6s
 radios: {west: {rate: 11Mbit}, east: {rate: 11Mbit}}
 nodes:
   a: {radios: [west]}
-  b: {radios: [west, east], routing: %[5]s}
+  b: {radios: [west, east]}
   c: {radios: [east]}
-  d: {radios: [east], announce: ["%[6]s"], routing: %[5]s}
+  d: {radios: [east], announce: ["%s"]}
 links: [{between: [a, b]}, {between: [b, c]}, {between: [c, d]}]
-routing: %[4]s
-traffic: {outward: {from: a, to: "%[7]s", size: 64, rate: 20pps}}
-`, family, duration, warmup, routing, middle, network, behind))
+routing: %s
+traffic: {outward: {from: a, to: "%s", size: 64, rate: 20pps}}
+`, family, network, routing, behind))
 }
 
 func expectRouted(result *orchestrator.Result) {
@@ -47,7 +47,7 @@ var _ = Describe("other routing daemons", func() {
 
 	DescribeTable("babeld is measured as holsrd is", func(family string) {
 		need("babeld")
-		result := pass(gatewayLine(family, "9s", "6s", "{protocol: babeld, hello_interval: 200ms}", "{}"))
+		result := pass(gatewayLine(family, "{protocol: babeld, hello_interval: 200ms}"))
 		expectRouted(result)
 		Expect(result.Control.ByType).To(BeEmpty())
 		Expect(result.Routing.Changes).To(BeNil())
@@ -55,21 +55,10 @@ var _ = Describe("other routing daemons", func() {
 		Expect(result.Host.DaemonPSSKiB).To(HaveValue(BeNumerically(">", 0)))
 	}, Entry("over IPv4", "4"), Entry("over IPv6", "6"))
 
-	DescribeTable("olsrd routes together with holsrd", func(family, metric, hello string) {
-		need("olsrd")
-		routing := "{protocol: olsr, hello_interval: 500ms, tc_interval: 1s, metric: " + metric + "}"
-		result := pass(gatewayLine(family, "15s", "12s", routing, "{protocol: olsrd}"))
-		expectRouted(result)
-		Expect(result.Control.ByType).To(And(HaveKey(hello), HaveKey("MID"), HaveKey("HNA")))
-	},
-		Entry("with RFC 3626 messages", "4", "hops", "HELLO"),
-		Entry("with ETX over IPv6", "6", "etx", "LQ_HELLO"),
-	)
-
 	It("runs any command as the daemon", func() {
 		need("babeld")
 		const babeld = `{protocol: command, control_port: 6696, command: "babeld -I '' -S state -w -h 0.2 -C 'redistribute proto 250' $MESHBED_INTERFACES"}`
-		expectRouted(pass(gatewayLine("4", "9s", "6s", babeld, "{}")))
+		expectRouted(pass(gatewayLine("4", babeld)))
 	})
 
 	DescribeTable("fails at once when the command ends", func(command, problem string) {

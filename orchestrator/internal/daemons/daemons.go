@@ -11,9 +11,11 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/meshbed/meshbed/daemon"
+	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/process"
 	"github.com/meshbed/meshbed/topologies"
@@ -102,6 +104,14 @@ func Shell(plan *topologies.Plan, node int, dir string, line string) process.Com
 	}}
 }
 
+// manyListeners is the size of lab from which holsrd does not listen to the kernel
+// unless it has to. Each listener on the host slows down every route change.
+const manyListeners = 200
+
+func isNotified(plan *topologies.Plan, node int) bool {
+	return slices.ContainsFunc(plan.Nodes[node].Ports, func(p impairments.Port) bool { return plan.Radios[plan.Ports[p].Radio].Notify })
+}
+
 // Prepare writes the configuration of a node's daemon into its folder, and
 // returns the command that starts it.
 func Prepare(plan *topologies.Plan, node int, dir string) (process.Command, error) {
@@ -115,6 +125,7 @@ func Prepare(plan *topologies.Plan, node int, dir string) (process.Command, erro
 	switch routing.Kind {
 	case topologies.Holsrd:
 		config.Host.LeaveSysctls = true
+		config.Host.NoMonitor = len(plan.Nodes) >= manyListeners && !isNotified(plan, node)
 		if _, err := config.WriteTo(&content); err != nil {
 			return process.Command{}, err
 		}

@@ -38,11 +38,12 @@ func (l *Lab) sample(ctx context.Context) {
 // poll asks for what gives no notice when it changes.
 func (l *Lab) poll(ctx context.Context) {
 	heads := l.job.Timeline && len(l.plan.Nodes) <= mostPolled && mayHaveHeads(l.plan)
-	pollUntil := func(until time.Duration) bool {
+	pollUntil := func(until time.Duration, also func()) bool {
 		for l.clock.Wait(ctx, min(l.Now()+pollInterval, until)) {
 			if l.Now() >= until {
 				return true
 			}
+			also()
 			l.countUnrouted(l.tap.ledger.Suspects())
 			if heads {
 				l.readSummaries()
@@ -50,17 +51,26 @@ func (l *Lab) poll(ctx context.Context) {
 		}
 		return false
 	}
-	if !pollUntil(l.plan.Warmup) {
+	if !pollUntil(l.plan.Warmup, func() {}) {
 		return
 	}
-	l.timekeeper.mediumBefore = l.medium.Stats()
+	earlier := l.medium.Stats()
 	used, _ := l.daemonTime()
-	l.timekeeper.waitingBefore = used.Waiting
+	l.timekeeper.mediumBefore, l.timekeeper.waitingBefore = earlier, used.Waiting
 	if l.plan.Warmup > 0 {
 		l.startUnrouted()
 		l.readSummaries()
 	}
-	pollUntil(l.plan.Duration)
+	pollUntil(l.plan.Duration, func() {
+		// On netem the kernel delivers frames, and its counts are dear to read.
+		if l.kind == impairments.Air {
+			stats := l.medium.Stats()
+			if second := stats.Since(earlier); second.Late.Quantile(1) > mostLate {
+				l.timekeeper.lateSeconds++
+			}
+			earlier = stats
+		}
+	})
 }
 
 func mayHaveHeads(plan *topologies.Plan) bool {

@@ -12,8 +12,9 @@ import (
 const (
 	// mostLate bounds the 99th percentile of how late frames are delivered.
 	mostLate = 25 * time.Millisecond
-	// A few frames and ticks may be late in any run: in a short one, one hiccup is a percentile.
-	fewFrames, fewTicks = 20, 5
+	// In a short run one hiccup is a percentile, so it takes more than a few
+	// seconds with late frames, or a few late wake-ups, to make a run invalid.
+	fewSeconds, fewTicks = 2, 5
 	// mostSlip bounds the 99th percentile of how late links change, events happen and packets are sent.
 	mostSlip = 500 * time.Millisecond
 	// mostSluggish bounds the share of meshbed's own regular wake-ups that are later than sluggish.
@@ -30,6 +31,8 @@ const (
 // timing is how well the host kept time.
 type timing struct {
 	medium impairments.Stats
+	// lateSeconds counts the seconds in which a frame was later than mostLate.
+	lateSeconds int
 	// changes covers links and events, and sending the packets of flows.
 	changes, sending     impairments.Lateness
 	ticks, sluggishTicks int
@@ -40,14 +43,13 @@ type timing struct {
 // doubt says why a run is invalid, or nothing if it is not.
 func (t *timing) doubt() string {
 	late := t.medium.Late.Quantile(0.99)
-	beyondFew := t.medium.Late.Quantile(1 - fewFrames/float64(max(t.medium.Late.Count(), fewFrames)))
 	var cause string
 	switch {
 	case t.stall > longestStall:
 		cause = fmt.Sprintf("meshbed stood still for %v (the bound is %v)", t.stall.Round(time.Millisecond), longestStall)
 	case t.sluggishTicks > max(int(mostSluggish*float64(t.ticks)), fewTicks):
 		cause = fmt.Sprintf("meshbed woke more than %v late %d times out of %d (the bound is %g%%)", sluggish, t.sluggishTicks, t.ticks, 100*mostSluggish)
-	case late > mostLate && beyondFew > mostLate && t.medium.Late.Count() > fewFrames:
+	case late > mostLate && t.lateSeconds > fewSeconds, late > mostSlip:
 		cause = fmt.Sprintf("one frame in a hundred was %v late or more (the bound is %v)", late.Round(time.Millisecond), mostLate)
 	case float64(t.medium.HostDrops) > mostDropped*float64(t.medium.Frames):
 		cause = fmt.Sprintf("it dropped %d frames beside the %d that it carried (the bound is %g%%)", t.medium.HostDrops, t.medium.Frames, 100*mostDropped)

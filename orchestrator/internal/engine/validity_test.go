@@ -25,12 +25,13 @@ func TestARunIsInvalidPastEachBoundAndNotBefore(t *testing.T) {
 		want   string
 	}{
 		"nothing measured":          {},
-		"frames a little late":      {timing: timing{medium: impairments.Stats{Late: lateBy(20*ms, 1000, 0)}}},
-		"under 1% of frames late":   {timing: timing{medium: impairments.Stats{Late: lateBy(100*ms, 90, 10000)}}},
-		"one hiccup in a small run": {timing: timing{medium: impairments.Stats{Late: lateBy(100*ms, 10, 100)}}},
+		"frames a little late":      {timing: timing{medium: impairments.Stats{Late: lateBy(20*ms, 1000, 0)}, lateSeconds: 9}},
+		"under 1% of frames late":   {timing: timing{medium: impairments.Stats{Late: lateBy(100*ms, 90, 10000)}, lateSeconds: 9}},
+		"one hiccup in a small run": {timing: timing{medium: impairments.Stats{Late: lateBy(100*ms, 10, 100)}, lateSeconds: 2}},
 		"a few slow wake-ups":       {timing: timing{ticks: 10, sluggishTicks: 5}},
 		"a rare drop":               {timing: timing{medium: impairments.Stats{Frames: 10000, HostDrops: 9}}},
-		"frames late":               {timing{medium: impairments.Stats{Late: lateBy(30*ms, 200, 10000)}}, "one frame in a hundred"},
+		"frames late":               {timing{medium: impairments.Stats{Late: lateBy(30*ms, 200, 10000)}, lateSeconds: 3}, "one frame in a hundred"},
+		"one long hiccup":           {timing{medium: impairments.Stats{Late: lateBy(600*ms, 10, 100)}, lateSeconds: 1}, "one frame in a hundred"},
 		"drops":                     {timing{medium: impairments.Stats{Frames: 10000, HostDrops: 11}}, "dropped 11 frames"},
 		"links late":                {timing{changes: lateBy(600*ms, 1, 3)}, "link changes"},
 		"flows late":                {timing{sending: lateBy(600*ms, 5, 100)}, "flows sent"},
