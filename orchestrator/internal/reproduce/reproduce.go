@@ -30,7 +30,9 @@ type paper struct {
 	design func(*study) func() Findings
 }
 
-var papers = []paper{}
+var papers = []paper{
+	{"trees", "OLSR trees (Baccelli)", designTrees},
+}
 
 // Papers returns the names that a Request may give.
 func Papers() (names []string) {
