@@ -2,6 +2,7 @@ package capture
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"net/netip"
 	"os"
@@ -56,7 +57,7 @@ func TestAnotherReaderFindsEachFrameOnItsRadio(t *testing.T) {
 			t.Fatalf("frame %d has %d bytes, at %v on %q", i, len(got), info.Timestamp, radio.Name)
 		}
 	}
-	if _, _, err := reader.ReadPacketData(); err != io.EOF {
+	if _, _, err := reader.ReadPacketData(); !errors.Is(err, io.EOF) {
 		t.Errorf("after the last frame: %v", err)
 	}
 }

@@ -20,7 +20,7 @@ type spring struct {
 	hops, weight float32
 }
 
-// connected lays out a connected graph: pivot MDS (Brandes and Pich) for the outline, then stress majorisation
+// connected lays out a connected graph: pivot MDS for the outline, then stress majorisation
 // with springs to each node's nearest nodes and, standing in for all the others, to the pivots.
 func connected(graph [][]int) []Point {
 	n := len(graph)
