@@ -1,19 +1,19 @@
 package daemon
 
 import (
-	"errors"
-
+	"github.com/meshbed/meshbed/daemon/internal/fastolsr"
 	"github.com/meshbed/meshbed/daemon/internal/holsr"
+	"github.com/meshbed/meshbed/daemon/internal/iolsr"
 	"github.com/meshbed/meshbed/daemon/internal/morhe"
 	"github.com/meshbed/meshbed/daemon/internal/olsr"
 	"github.com/meshbed/meshbed/daemon/internal/trees"
 )
 
-var errNotLinked = errors.New("this build does not have it")
+var growths = map[Growth]iolsr.Growth{Linear: iolsr.Linear, Exp2: iolsr.Exp2, Exp3: iolsr.Exp3}
 
 // assemble is the one place that knows the extensions. The base creates the
 // node's instances, and the timing extensions plug into all of them.
-func assemble(node *olsr.Node, o Options) error {
+func assemble(node *olsr.Node, o Options) {
 	switch o.Protocol.Base {
 	case OLSR:
 		node.AddFlatInstance()
@@ -29,11 +29,11 @@ func assemble(node *olsr.Node, o Options) error {
 	}
 
 	if o.Protocol.IOLSR {
-		return errNotLinked
+		iolsr.Attach(node, growths[o.IOLSR.Growth])
 	}
 
 	if o.Protocol.FastOLSR {
-		return errNotLinked
+		fast := o.FastOLSR
+		fastolsr.Attach(node, fastolsr.Config{Always: fast.Mode == FastAlways, Interval: fast.Interval, TargetLoss: fast.TargetLoss})
 	}
-	return nil
 }

@@ -4,7 +4,6 @@
 package daemon
 
 import (
-	"fmt"
 	"net/netip"
 	"reflect"
 	"slices"
@@ -40,9 +39,7 @@ func NewRouter(config Config, now time.Duration) (*Router, error) {
 		return nil, err
 	}
 	node := olsr.NewNode(config.core(), now)
-	if err := assemble(node, config.Options); err != nil {
-		return nil, fmt.Errorf("protocol %v: %w", config.Protocol, err)
-	}
+	assemble(node, config.Options)
 	return &Router{node, config.Options}, nil
 }
 

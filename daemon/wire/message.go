@@ -21,6 +21,7 @@ const (
 	TypeCIA         Type = 210
 	TypeHTC         Type = 211
 	TypeFastHello   Type = 214
+	TypeFastLink    Type = 215
 	TypeBranch      Type = 216
 	TypeLeaf        Type = 217
 	TypeSuperHello  Type = 218
@@ -29,6 +30,7 @@ const (
 	TypeTreeMembers Type = 221
 	TypeTreeExits   Type = 222
 	TypeTreeMode    Type = 223
+	TypeRefresh     Type = 225
 )
 
 var typeNames = [256]string{
@@ -41,6 +43,7 @@ var typeNames = [256]string{
 	TypeCIA:         "CIA",
 	TypeHTC:         "HTC",
 	TypeFastHello:   "FAST_HELLO",
+	TypeFastLink:    "FAST_LINK",
 	TypeBranch:      "BRANCH",
 	TypeLeaf:        "LEAF",
 	TypeSuperHello:  "SUPER_HELLO",
@@ -49,6 +52,7 @@ var typeNames = [256]string{
 	TypeTreeMembers: "TREE_MEMBERS",
 	TypeTreeExits:   "TREE_EXITS",
 	TypeTreeMode:    "TREE_MODE",
+	TypeRefresh:     "REFRESH",
 }
 
 // String returns the type's name, or TYPE_n for a type that has none here.

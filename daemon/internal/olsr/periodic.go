@@ -98,11 +98,14 @@ func (p *Periodic) fire() {
 	}
 }
 
+// Slowed reports whether the interval has grown since the last reset.
+func (p *Periodic) Slowed() bool { return p.Beat().Interval > p.base }
+
 // Reset returns to the base interval, and sends soon if the interval had grown.
 // Call it when the message's content changes. Without an interval policy the
 // schedule stays as it is.
 func (p *Periodic) Reset() {
-	slowed := p.Beat().Interval > p.base
+	slowed := p.Slowed()
 	p.step = 0
 	if slowed || p.due == Never {
 		p.SendSoon()

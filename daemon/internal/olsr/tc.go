@@ -56,6 +56,13 @@ func (in *Instance) sendTC(beat Beat) bool {
 	return true
 }
 
+// SendEmptyTCs has TCs go out for a time even if they list nothing, which
+// withdraws what the node advertised before it was restarted.
+func (in *Instance) SendEmptyTCs(d time.Duration) {
+	in.tcUntil = max(in.tcUntil, in.node.now+d)
+	in.TC.Reset()
+}
+
 func (in *Instance) sendAdvertised(validity time.Duration) {
 	reserved := in.tcFlags
 	if in.node.config.ETX {
