@@ -2,8 +2,8 @@ version: 1
 name: trees-threshold
 description: >
   A network that grows past the threshold of OLSR trees and shrinks again. A
-  convoy of 40 nodes parks beside a town of 40 for three minutes, while the
-  town's own flows go on.
+  convoy of 40 nodes parks beside a town of 40 for three minutes, while
+  flows go on within each.
 duration: 420s
 warmup: 20s
 
@@ -18,13 +18,13 @@ nodes:
     mobility:
       model: group
       radius: 350m
-      drift: 0m/s
+      drift: 0.001m/s
       points: [[0s, 2000, 350], [50s, 2000, 350], [70s, 1050, 350], [250s, 1050, 350], [270s, 2000, 350]]
 
 routing: {protocol: trees, trees: {threshold: 60}}
 
 traffic:
-  inward: {from: town, to: town1, size: 64, rate: 2pps}
+  local: {pairs: 30, size: 64, rate: 2pps}
 
 events:
   - {at: 50s, expect: control.by_type.BRANCH.messages == 0}

@@ -1,4 +1,4 @@
-// Package trees is OLSR trees (Baccelli): nodes form a forest around those with
+// Package trees is OLSR trees: nodes form a forest around those with
 // the most neighbours, flooding stays within a tree, and the roots run OLSR
 // among themselves, one level up. Links, MPRs and the paths inside a tree are
 // the core's.

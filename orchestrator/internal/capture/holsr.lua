@@ -89,7 +89,7 @@ end
 
 -- Zeros up to the next whole word of the message.
 local function padding()
-    return function(body) return take(body, -body.at % 4) ~= nil end
+    return function(body) return body.at % 4 == 0 or take(body, -body.at % 4) ~= nil end
 end
 
 -- A count, and prefixes that each leave out the leading bytes which they share with the one before.

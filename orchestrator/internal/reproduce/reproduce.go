@@ -31,7 +31,7 @@ type paper struct {
 }
 
 var papers = []paper{
-	{"trees", "OLSR trees (Baccelli)", designTrees},
+	{"trees", "OLSR trees", designTrees},
 }
 
 // Papers returns the names that a Request may give.
