@@ -145,7 +145,7 @@ func TestHostsOwnUplinkBeatsTheMeshs(t *testing.T) {
 		a.Eventually(func() error {
 			routes, err := a.RouteGet(net.ParseIP("198.51.100.1"))
 			if err != nil || routes[0].LinkIndex != a.Link(name).Attrs().Index {
-				return fmt.Errorf("not by %s: %v, %v", name, routes, err)
+				return fmt.Errorf("not by %s: %v, %w", name, routes, err)
 			}
 			return a.HasRoutes(ours, "10.0.0.2/32", "0.0.0.0/0 via 10.0.0.2")
 		})
