@@ -65,6 +65,10 @@ func (l *level) watch(e olsr.Event) {
 		}
 	case olsr.NeighbourDown:
 		l.election.forget(e.From)
+		if l.head().IsValid() {
+			// Two nodes that lose the same neighbour route through each other until told.
+			l.in.Hello.SendSoon()
+		}
 		fallthrough
 	case olsr.NeighbourUp:
 		l.elect()

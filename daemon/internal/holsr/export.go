@@ -10,7 +10,7 @@ import (
 // announce sets the node's HTCs. On its top level it lists all that lies beneath
 // it. In the clusters that it heads, the default route makes that needless but for
 // exceptions.
-func (h *hierarchy) announce(views []view) {
+func (h *hierarchy) announce(t *olsr.Table, views []view) {
 	var beneath list
 	for i, l := range h.levels[:h.top] {
 		within := l.holdings(views[i]).sort()
@@ -19,7 +19,7 @@ func (h *hierarchy) announce(views []view) {
 			above = h.above(i, views)
 		}
 		l.announcer.set(h.exceptions(within, beneath, above))
-		beneath = l.summarise(slices.Concat(within, l.lingering(), beneath).sort(), above)
+		beneath = l.summarise(slices.Concat(within, l.lingering(t), beneath).sort(), above)
 	}
 	h.levels[h.top].announcer.set(beneath)
 	for _, idle := range h.levels[h.top+1:] {

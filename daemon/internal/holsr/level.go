@@ -89,8 +89,8 @@ func (l *level) receiveCIA(r *olsr.Received) error {
 	matters := l.election.hear(offer{c, r.Originator(), l.node.Now() + r.Vtime().Duration()})
 	if inside != l.inside(r.Sender) {
 		l.borderMoved()
-		if r.Sender.Selector() {
-			l.in.TC.SendSoon()
+		if r.Sender.Selector() && !l.heading {
+			l.in.TC.SendSoon() // it is how the head learns of this member
 		}
 	}
 	if matters {

@@ -4,6 +4,8 @@ import (
 	"net/netip"
 	"slices"
 	"time"
+
+	"github.com/meshbed/meshbed/daemon/internal/olsr"
 )
 
 const (
@@ -61,9 +63,11 @@ func (l *level) recall(d *departures, hold time.Duration, present list) (address
 	return addresses
 }
 
-// lingering lists the nodes that have just moved to another cluster and are still
-// in reach. Their old head speaks for them until the new one has had time to.
-func (l *level) lingering() (still list) {
+// lingering lists the nodes that have just left the cluster and are still in reach.
+// Their old head speaks for them until a new one has had time to. It refuses those
+// out of reach for as long, or a packet would bounce between it and a head above
+// that has missed the update.
+func (l *level) lingering(t *olsr.Table) (still list) {
 	var present list
 	for _, a := range l.cluster().list {
 		present = append(present, hostEntry(a))
@@ -71,6 +75,8 @@ func (l *level) lingering() (still list) {
 	for _, a := range l.recall(&l.roster.cluster, l.node.Config().TCInterval, present.sort()) {
 		if _, ok := l.in.Path(a); ok {
 			still = append(still, hostEntry(a))
+		} else {
+			t.Refuse(olsr.HostPrefix(a))
 		}
 	}
 	return still

@@ -78,7 +78,7 @@ func (h *hierarchy) fill(t *olsr.Table) {
 	refuse(t, absent)
 	h.routeRest(t, h.meshOutside(prefix.NewSet(subnets)), len(views[h.top].claims) > 0)
 	if len(h.levels) > 1 {
-		h.announce(views)
+		h.announce(t, views)
 	}
 }
 
