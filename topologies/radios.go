@@ -55,7 +55,7 @@ func (p *planner) radios() error {
 			return err
 		}
 	}
-	if p.source != nil && p.source.Ranged {
+	if p.source != nil && p.source.Ranged && len(p.source.Radios) == 0 {
 		i, err := p.sourceRadio()
 		if err != nil {
 			return err

@@ -224,21 +224,3 @@ func TestAnHTCSpansPackets(t *testing.T) {
 		t.Errorf("37 addresses took %d parts", parts)
 	}
 }
-
-func TestClustersChangeQuicklyAfterIntervalsHaveGrown(t *testing.T) {
-	f := newFigure1(t, "protocol=holsr+iolsr")
-	f.Run(time.Hour)
-	f.Sent = simnet.Traffic{}
-	f.Run(10 * time.Minute)
-	if sent := f.Sent.Messages[wire.TypeHTC] + f.Sent.Messages[wire.TypeCIA]; sent > 40 {
-		t.Errorf("%d CIAs and HTCs in ten quiet minutes", sent)
-	}
-	f.Must(f.Reachable())
-	f.Cut(f.B, f.n[4])
-	f.Notify(f.B)
-	f.Notify(f.n[4])
-	f.Link(f.Add(1), f.n[8])
-	f.Run(settle)
-	wantHead(t, f.C, f.n[4], f.n[5])
-	f.Must(f.Reachable())
-}

@@ -33,6 +33,7 @@ func clusters(r Request) (*Network, error) {
 		return nil, err
 	}
 	var n Network
+	n.Ranged = true
 	for c := range count {
 		n.Radios = append(n.Radios, impairments.Radio{Name: fmt.Sprint("cluster", c+1), Level: 1, Rate: 2e6, Range: clusterRange})
 	}
