@@ -33,7 +33,6 @@ type paper struct {
 var papers = []paper{
 	{"holsr", "Hierarchical OLSR (Ge, Lamont and Villasenor)", designHOLSR},
 	{"morhe", "MORHE (Voorhaen, Van de Velde and Blondia)", designMORHE},
-	{"trees", "OLSR trees (Baccelli)", designTrees},
 	{"trees", "OLSR trees", designTrees},
 }
 
