@@ -53,6 +53,7 @@ func fuzzNetwork(t testing.TB, setup uint8, tap func(simnet.Transmission)) (*sim
 func FuzzRouter(f *testing.F) {
 	for _, setup := range []uint8{
 		0, withETX | withIPv6 | withHysteresis, 1, 1 | asPlainNode | withIPv6, 1 | withETX, 2, 2 | withIPv6,
+		3, 3 | asPlainNode, 3 | withIPv6 | withETX,
 	} {
 		latest := map[wire.Type][]byte{}
 		fuzzNetwork(f, setup, func(m simnet.Transmission) {
