@@ -21,7 +21,7 @@ type Host struct {
 	Files, Threads, Namespaces int64
 }
 
-// What a lab takes, as measured on labs of 100 to 2,000 nodes.
+// What a lab takes, rounded up from labs of 100 to 1,000 nodes in a virtual machine.
 const (
 	baseFiles     = 128
 	filesPerNode  = 2.05 // its namespace, a netlink socket, and its share of another
@@ -32,9 +32,9 @@ const (
 	kibPerNode    = 3000 // the kernel's namespace and interfaces, and the daemon
 	bytesPerRoute = 700  // in the kernel, the daemon and the Recorder
 	// cpuPerMessage is the time for one flooded message to pass one node, the medium's share included.
-	cpuPerMessage = 4e-6
+	cpuPerMessage = 10e-6
 	// cpuPerHello is the time for a HELLO to be sent, and heard by all neighbours.
-	cpuPerHello = 600e-6
+	cpuPerHello = 1e-3
 )
 
 // demand is what a lab of a plan's kind takes, by its number of nodes.

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"math/rand/v2"
 	"sync"
 	"time"
 
@@ -62,6 +63,7 @@ func (l *Lab) poll(ctx context.Context) {
 		l.readSummaries()
 	}
 	pollUntil(l.plan.Duration, func() {
+		l.lookAtDaemons()
 		// On netem the kernel delivers frames, and its counts are dear to read.
 		if l.kind == impairments.Air {
 			stats := l.medium.Stats()
@@ -71,6 +73,20 @@ func (l *Lab) poll(ctx context.Context) {
 			earlier = stats
 		}
 	})
+}
+
+// lookAtDaemons notes whether a few daemons of a crowd are blocked. Route changes
+// in all namespaces take one lock, and a daemon that queues for it is not counted
+// as waiting for a processor.
+func (l *Lab) lookAtDaemons() {
+	const atOnce = 8
+	lives := l.lives()
+	for i := 0; i < atOnce && len(lives) >= crowd; i++ {
+		l.timekeeper.looks++
+		if lives[rand.IntN(len(lives))].Blocked() {
+			l.timekeeper.blocked++
+		}
+	}
 }
 
 func mayHaveHeads(plan *topologies.Plan) bool {

@@ -24,8 +24,10 @@ const (
 	longestStall = time.Second
 	// mostDropped bounds the share of frames that the host itself loses.
 	mostDropped = 0.001
-	// mostWaiting bounds the share of its time that the mean daemon waits for a processor.
+	// mostWaiting bounds the share of its time that the mean daemon waits for a processor or for the kernel.
 	mostWaiting = 0.25
+	// fewLooks is too few looks at daemons to tell a share by.
+	fewLooks = 64
 )
 
 // timing is how well the host kept time.
@@ -37,12 +39,16 @@ type timing struct {
 	changes, sending     impairments.Lateness
 	ticks, sluggishTicks int
 	stall                time.Duration
-	waiting              float64
+	// waiting is the share of time for which the mean daemon was ready to run, and did not.
+	waiting float64
+	// Of so many looks at some daemon, so many found it blocked in the kernel.
+	looks, blocked int
 }
 
 // doubt says why a run is invalid, or nothing if it is not.
 func (t *timing) doubt() string {
 	late := t.medium.Late.Quantile(0.99)
+	waiting := t.waiting + float64(t.blocked)/float64(max(t.looks, fewLooks))
 	var cause string
 	switch {
 	case t.stall > longestStall:
@@ -57,8 +63,8 @@ func (t *timing) doubt() string {
 		cause = fmt.Sprintf("link changes and events came up to %v late (the bound is %v)", t.changes.Quantile(1).Round(time.Millisecond), mostSlip)
 	case t.sending.Quantile(0.99) > mostSlip:
 		cause = fmt.Sprintf("flows sent their packets up to %v late (the bound is %v)", t.sending.Quantile(1).Round(time.Millisecond), mostSlip)
-	case t.waiting > mostWaiting:
-		cause = fmt.Sprintf("the daemons waited for a processor %.0f%% of the time (the bound is %.0f%%)", 100*t.waiting, 100*mostWaiting)
+	case waiting > mostWaiting:
+		cause = fmt.Sprintf("the daemons waited for a processor or for the kernel %.0f%% of the time (the bound is %.0f%%)", 100*waiting, 100*mostWaiting)
 	default:
 		return ""
 	}

@@ -27,6 +27,12 @@ const (
 	nodesPerWatch = 32
 	// dumpTime is how long Follow may spend on reading whole tables.
 	dumpTime = 20 * time.Millisecond
+
+	// Each notice costs its daemon a search through all the nodes that are listened
+	// to. From stormNodes on, stormNotices in one call make it cheaper not to
+	// listen for stormTime, and to read every table afterwards.
+	stormNodes, stormNotices = 400, 400
+	stormTime                = 2 * time.Second
 )
 
 // Mirror follows the tables of a lab. It is safe for concurrent use.
@@ -40,11 +46,13 @@ type Mirror struct {
 	mu     sync.Mutex
 	tables []table
 	// stale lists the nodes whose tables must be read anew, longest waiting first.
-	stale   []int
-	inbox   *rtnl.Inbox
-	notices []rtnl.Notice
-	dumped  []rtnl.Route
-	routes  []daemon.Route
+	stale []int
+	// deafUntil is set while the watches do not listen.
+	deafUntil time.Duration
+	inbox     *rtnl.Inbox
+	notices   []rtnl.Notice
+	dumped    []rtnl.Route
+	routes    []daemon.Route
 }
 
 // table holds what it takes to know whether a notice can be passed on as it is.
@@ -102,30 +110,65 @@ func (m *Mirror) Close() error {
 // Follow passes on what has changed since the last call. In a storm of changes
 // it leaves some tables for later calls, so that it does not add to the storm.
 func (m *Mirror) Follow(now time.Duration) error {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if now >= m.deafUntil {
+		notices, err := m.hear(now)
+		if err == nil && len(m.tables) >= stormNodes && notices > stormNotices {
+			m.deafUntil, err = now+stormTime, m.listen(false)
+		}
+		if err != nil {
+			return err
+		}
+	}
 	deadline := time.Now().Add(dumpTime)
-	return m.update(now, func() bool { return time.Now().Before(deadline) })
+	return m.catchUp(now, func() bool { return time.Now().Before(deadline) })
 }
 
 // Update passes on all that has changed, however long that takes.
 func (m *Mirror) Update(now time.Duration) error {
-	return m.update(now, func() bool { return true })
-}
-
-func (m *Mirror) update(now time.Duration, mayGoOn func() bool) (err error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	if _, err := m.hear(now); err != nil {
+		return err
+	}
+	return m.catchUp(now, func() bool { return true })
+}
+
+func (m *Mirror) listen(on bool) error {
+	var errs []error
+	for _, watch := range m.watches {
+		errs = append(errs, watch.Listen(on))
+	}
+	return errors.Join(errs...)
+}
+
+// hear passes on the notices that are waiting, and counts them.
+func (m *Mirror) hear(now time.Duration) (count int, err error) {
+	missed := m.deafUntil != 0
+	if m.deafUntil = 0; missed {
+		if err := m.listen(true); err != nil {
+			return 0, err
+		}
+	}
 	for i, watch := range m.watches {
 		var whole bool
 		if m.notices, whole, err = watch.Read(m.inbox, m.notices[:0]); err != nil {
-			return err
+			return 0, err
+		}
+		for node := i * nodesPerWatch; (missed || !whole) && node < min((i+1)*nodesPerWatch, len(m.tables)); node++ {
+			m.distrust(node)
 		}
 		for _, notice := range m.notices {
 			m.pass(now, notice)
 		}
-		for node := i * nodesPerWatch; !whole && node < min((i+1)*nodesPerWatch, len(m.tables)); node++ {
-			m.distrust(node)
-		}
+		count += len(m.notices)
 	}
+	return count, nil
+}
+
+// catchUp reads the stale tables, and at least one.
+func (m *Mirror) catchUp(now time.Duration, mayGoOn func() bool) error {
 	for more := true; more && len(m.stale) > 0; more = mayGoOn() {
 		if err := m.dump(now, m.stale[0]); err != nil {
 			return fmt.Errorf("node %s: %w", m.plan.Nodes[m.stale[0]].Name, err)

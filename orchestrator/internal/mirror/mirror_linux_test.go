@@ -177,3 +177,25 @@ func TestNoticesAreEnoughUntilTheyOverflowOrAnInterfaceGoes(t *testing.T) {
 		t.Errorf("%d routes outlive their interface", len(b.copied.routes))
 	}
 }
+
+func TestChangesMadeWhileNotListeningAreCaughtUpWith(t *testing.T) {
+	b := newBench(t, "10.0.0.0")
+	add := func(to int, now time.Duration) int {
+		var batch rtnl.Batch
+		batch.Route(b.route(to, 2, 0))
+		must(t, errors.Join(b.send(&batch), b.Follow(now)))
+		return len(b.copied.routes)
+	}
+	must(t, b.listen(false))
+	if got := add(10, 0); got != 0 {
+		t.Errorf("heard of %d routes without listening", got)
+	}
+	b.deafUntil = stormTime
+	if got := add(11, stormTime); got != 2 {
+		t.Errorf("%d routes after the storm, want 2", got)
+	}
+	dumps := b.dumps
+	if got := add(12, stormTime); got != 3 || b.dumps != dumps {
+		t.Errorf("%d routes after %d more dumps, want 3 by notice alone", got, b.dumps-dumps)
+	}
+}

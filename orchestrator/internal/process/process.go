@@ -33,6 +33,8 @@ type Process interface {
 	Yield(steps int)
 	// Time tells the use of the processor so far, also after the end.
 	Time() Time
+	// Blocked reports whether the process is waiting, just now, for a lock of the kernel's or for a disk.
+	Blocked() bool
 	// Memory is the proportional set size in KiB, and 0 after the end.
 	Memory() int64
 }

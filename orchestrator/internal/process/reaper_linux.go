@@ -135,6 +135,8 @@ func (c *child) Time() Time {
 	return TreeTime(c.pid)
 }
 
+func (c *child) Blocked() bool { return !c.hasEnded() && TreeBlocked(c.pid) }
+
 func (c *child) Memory() int64 {
 	if c.hasEnded() {
 		return 0

@@ -28,6 +28,18 @@ func TreeTime(pid int) (total Time) {
 	return total
 }
 
+// TreeBlocked reports whether a thread of a process or its descendants is in uninterruptible sleep.
+func TreeBlocked(pid int) (blocked bool) {
+	walk(pid, func(_ int, threads []string) {
+		for _, thread := range threads {
+			// The state follows the name, which is in brackets and may hold any.
+			stat := read(thread + "/stat")
+			blocked = blocked || strings.HasPrefix(stat[strings.LastIndexByte(stat, ')')+1:], " D")
+		}
+	})
+	return blocked
+}
+
 // TreeMemory adds up the proportional set size, in KiB, of a process and its descendants.
 func TreeMemory(pid int) (total int64) {
 	walk(pid, func(pid int, _ []string) {

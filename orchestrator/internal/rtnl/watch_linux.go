@@ -11,7 +11,10 @@ import (
 // Watch receives the kernel's notices of route changes in several network
 // namespaces. For each change anywhere on the host, Linux visits every socket
 // that listens for any, so one for each node would make a lab's cost cubic.
-type Watch struct{ fd int }
+type Watch struct {
+	fd     int
+	groups uint32
+}
 
 // Notice is one change to the main table of a namespace.
 type Notice struct {
@@ -55,7 +58,25 @@ func OpenWatch(family byte, namespaces map[int]int) (Watch, error) {
 		unix.Close(fd)
 		return Watch{}, fmt.Errorf("listen for route changes: %w", err)
 	}
-	return Watch{fd}, nil
+	return Watch{fd, groups}, nil
+}
+
+// Listen starts or stops the notices. A Watch that does not listen costs route changes nothing.
+func (w Watch) Listen(on bool) error {
+	var address unix.SockaddrNetlink
+	if on {
+		address.Groups = w.groups
+	}
+	// A socket that is bound again must name its own port.
+	own, err := unix.Getsockname(w.fd)
+	if err == nil {
+		address.Pid = own.(*unix.SockaddrNetlink).Pid
+		err = unix.Bind(w.fd, &address)
+	}
+	if err != nil {
+		return fmt.Errorf("listen for route changes: %w", err)
+	}
+	return nil
 }
 
 // FD is the socket's descriptor.
