@@ -3,6 +3,8 @@
 package backend
 
 import (
+	"os"
+
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/topologies"
 )
@@ -31,6 +33,9 @@ type Job struct {
 	Dir string
 	// Pcap and Timeline ask for a capture, and for what the report's map and charts need.
 	Pcap, Timeline bool
+	// Live, if set, keeps the lab running until it is told to stop. It is the
+	// socket that the supervisor gives to live.Serve.
+	Live *os.File
 	// Progress and Warn are never nil.
 	Progress func(measure.Progress)
 	Warn     func(string)

@@ -20,6 +20,8 @@ type runRequest struct {
 	Dir, ScenarioDir string
 	Medium           string
 	Pcap, Timeline   bool
+	// Live says that the supervisor has inherited the job's Live socket.
+	Live bool
 }
 
 // reply is a message from the supervisor. One field is set.

@@ -20,7 +20,7 @@ func Run(ctx context.Context, job backend.Job) (*measure.Result, error) {
 	if warning := capacity.Warn(job.Plan, capacity.Read()); warning != "" {
 		job.Warn(warning)
 	}
-	s, err := startSupervisor(request{Run: &runRequest{Dir: job.Dir, ScenarioDir: job.Plan.Dir, Medium: job.Medium, Pcap: job.Pcap, Timeline: job.Timeline}})
+	s, err := startSupervisor(request{Run: &runRequest{Dir: job.Dir, ScenarioDir: job.Plan.Dir, Medium: job.Medium, Pcap: job.Pcap, Timeline: job.Timeline, Live: job.Live != nil}}, job.Live)
 	if err != nil {
 		return nil, err
 	}
@@ -71,7 +71,7 @@ func Check(plan *topologies.Plan, medium string) error {
 // Probe builds a small lab to find out what labs can do on this host. Its error
 // says why there can be none at all.
 func Probe() (Abilities, error) {
-	s, err := startSupervisor(request{Probe: true})
+	s, err := startSupervisor(request{Probe: true}, nil)
 	if err != nil {
 		return Abilities{}, err
 	}

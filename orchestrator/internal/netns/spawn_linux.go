@@ -23,6 +23,8 @@ const (
 	supervisorName = "meshbed-lab"
 	// controlFD is the supervisor's end of its socket.
 	controlFD = 3
+	// liveFD is the Live socket of its job, if that has one.
+	liveFD = 4
 )
 
 // supervisor is a lab's supervisor, as its parent sees it.
@@ -60,8 +62,8 @@ func supervisorAttributes() *syscall.SysProcAttr {
 	return attributes
 }
 
-// startSupervisor starts a supervisor and sends it its first request.
-func startSupervisor(first request) (*supervisor, error) {
+// startSupervisor starts a supervisor and sends it its first request. live may be nil.
+func startSupervisor(first request, live *os.File) (*supervisor, error) {
 	pair, err := unix.Socketpair(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0)
 	if err != nil {
 		return nil, fmt.Errorf("make the supervisor's socket: %w", err)
@@ -75,7 +77,7 @@ func startSupervisor(first request) (*supervisor, error) {
 	s := &supervisor{conn: control.New[reply, request](ours), ended: make(chan struct{})}
 	s.command = &exec.Cmd{
 		Path: "/proc/self/exe", Args: []string{supervisorName},
-		ExtraFiles: []*os.File{theirs}, Stderr: &s.stderr, SysProcAttr: supervisorAttributes(),
+		ExtraFiles: []*os.File{theirs, live}, Stderr: &s.stderr, SysProcAttr: supervisorAttributes(),
 	}
 	started := make(chan error)
 	go func() {

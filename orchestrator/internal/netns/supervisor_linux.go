@@ -117,6 +117,11 @@ func (r *runRequest) job(conn *parent) (backend.Job, error) {
 		return backend.Job{}, err
 	}
 	plan.Dir = r.ScenarioDir
+	var live *os.File
+	if r.Live {
+		syscall.CloseOnExec(liveFD)
+		live = os.NewFile(liveFD, "live")
+	}
 
 	// A parent that is stopped must not hold up the lab, so progress that it has no room for is dropped.
 	progress := make(chan measure.Progress, 1)
@@ -126,7 +131,7 @@ func (r *runRequest) job(conn *parent) (backend.Job, error) {
 		}
 	}()
 	return backend.Job{
-		Plan: plan, Medium: r.Medium, Dir: r.Dir, Pcap: r.Pcap, Timeline: r.Timeline,
+		Plan: plan, Medium: r.Medium, Dir: r.Dir, Pcap: r.Pcap, Timeline: r.Timeline, Live: live,
 		Warn: func(text string) { _ = conn.Send(reply{Warning: text}) },
 		Progress: func(p measure.Progress) {
 			select {

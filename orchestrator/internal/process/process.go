@@ -16,8 +16,10 @@ type Command struct {
 	// Env is added to the environment.
 	Env []string
 	Dir string
-	// Output takes standard output and standard error. There is no input.
-	Output *os.File
+	// Output takes standard output, and standard error unless Errors does. Input may be nil.
+	Input, Output, Errors *os.File
+	// Terminal makes Input the controlling terminal of a new session.
+	Terminal bool
 	// NetworkOnly says that the program does not need the node's own hostname
 	// or /run, which makes it cheaper to start.
 	NetworkOnly bool

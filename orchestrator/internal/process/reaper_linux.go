@@ -1,6 +1,7 @@
 package process
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -48,8 +49,8 @@ func (r *Reaper) Start(command Command) (Process, error) {
 		Dir: command.Dir,
 		// Cmd.Environ keeps the last value of each name.
 		Env:   (&exec.Cmd{Env: slices.Concat(os.Environ(), command.Env)}).Environ(),
-		Files: []uintptr{nothing.Fd(), command.Output.Fd(), command.Output.Fd()},
-		Sys:   &syscall.SysProcAttr{Setpgid: true},
+		Files: []uintptr{cmp.Or(command.Input, nothing).Fd(), command.Output.Fd(), cmp.Or(command.Errors, command.Output).Fd()},
+		Sys:   &syscall.SysProcAttr{Setpgid: !command.Terminal, Setsid: command.Terminal, Setctty: command.Terminal},
 	})
 	if err != nil {
 		return nil, fmt.Errorf("start %s: %w", path, err)
