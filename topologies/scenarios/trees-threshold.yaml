@@ -19,7 +19,7 @@ nodes:
       model: group
       radius: 350m
       drift: 0.001m/s
-      points: [[0s, 2000, 350], [50s, 2000, 350], [70s, 1050, 350], [250s, 1050, 350], [270s, 2000, 350]]
+      points: [[0s, 2000, 350], [50s, 2000, 350], [70s, 850, 350], [250s, 850, 350], [270s, 2000, 350]]
 
 routing: {protocol: trees, trees: {threshold: 60}}
 
