@@ -12,7 +12,15 @@ import (
 	"github.com/meshbed/meshbed/daemon/wire"
 )
 
-// The bits of a fuzz input's setup, above the two that choose the base.
+// The two lowest bits of a fuzz input's setup choose the base.
+const (
+	flat = iota
+	holsr
+	morhe
+	trees
+)
+
+// The other bits of a setup.
 const (
 	withIOLSR = 4 << iota
 	withFastOLSR
@@ -52,8 +60,10 @@ func fuzzNetwork(t testing.TB, setup uint8, tap func(simnet.Transmission)) (*sim
 // input is a row of steps: an action, a size, and that many bytes of a message.
 func FuzzRouter(f *testing.F) {
 	for _, setup := range []uint8{
-		0, withETX | withIPv6 | withHysteresis, 1, 1 | asPlainNode | withIPv6, 1 | withETX, 2, 2 | withIPv6,
-		3, 3 | asPlainNode, 3 | withIPv6 | withETX,
+		flat, flat | withETX | withIPv6 | withHysteresis, flat | withIOLSR | withFastOLSR | asPlainNode,
+		holsr, holsr | asPlainNode | withIPv6 | withFastOLSR, holsr | withIOLSR | withETX,
+		morhe | withIOLSR, morhe | withFastOLSR | withIPv6,
+		trees, trees | asPlainNode | withIOLSR | withFastOLSR, trees | withIPv6 | withETX,
 	} {
 		latest := map[wire.Type][]byte{}
 		fuzzNetwork(f, setup, func(m simnet.Transmission) {

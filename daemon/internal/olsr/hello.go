@@ -46,7 +46,7 @@ func (in *Instance) sendHelloOn(p *port, beat Beat) {
 	rest := in.listNeighbours(p)
 	size, room := in.entrySize(), p.limit-wire.PacketHeaderLen-in.node.family.HeaderLen()
 	for first := true; first || len(rest) > 0; first = false {
-		body := wire.AppendHello(in.body[:0], in.helloFlags, wire.EncodeTime(beat.Interval), in.willingness)
+		body := wire.AppendHello(in.body[:0], 0, wire.EncodeTime(beat.Interval), in.willingness)
 		for len(rest) > 0 && len(body)+wire.BlockHeaderLen+size <= room {
 			count, fit := 1, min(len(rest), (room-len(body)-wire.BlockHeaderLen)/size)
 			for count < fit && rest[count].code == rest[0].code {

@@ -10,7 +10,7 @@ import (
 // Hooks are the seams of an instance. Any may be nil. Where several extensions
 // fill one, they are called in the order in which they were plugged in.
 //
-// Admit, Accepted, WithHello, Event and Goodbye may call any method. The others
+// Admit, Accepted, WithHello and Event may call any method. The others
 // answer a question in the midst of the core's work and must change nothing.
 type Hooks struct {
 	// Admit may refuse a HELLO before it touches any table.
@@ -40,8 +40,6 @@ type Hooks struct {
 	Arc func(from, to netip.Addr) bool
 	// Event tells of a change, once the message or timer that made it is done.
 	Event func(Event)
-	// Goodbye may send last messages before an orderly stop.
-	Goodbye func()
 }
 
 // seams holds the hooks of all extensions, by seam.
@@ -56,7 +54,6 @@ type seams struct {
 	chooseMPR []func(*Neighbour, bool) bool
 	advertise []func(*Neighbour, bool) bool
 	arc       []func(from, to netip.Addr) bool
-	goodbye   []func()
 }
 
 // Plug adds an extension's hooks.
@@ -71,7 +68,6 @@ func (in *Instance) Plug(h Hooks) {
 	s.chooseMPR = appendIf(h.ChooseMPR != nil, s.chooseMPR, h.ChooseMPR)
 	s.advertise = appendIf(h.Advertise != nil, s.advertise, h.Advertise)
 	s.arc = appendIf(h.Arc != nil, s.arc, h.Arc)
-	s.goodbye = appendIf(h.Goodbye != nil, s.goodbye, h.Goodbye)
 	if h.Pace != nil {
 		s.pace = h.Pace
 	}

@@ -29,11 +29,11 @@ type Instance struct {
 	helloType   wire.Type
 	tcType      wire.Type
 	willingness uint8
-	// helloFlags and tcFlags go into the Reserved fields.
-	helloFlags, tcFlags uint16
-	aliases             []netip.Addr
-	networks            []netip.Prefix
-	networkTTL          uint8
+	// tcFlags go into the Reserved field.
+	tcFlags    uint16
+	aliases    []netip.Addr
+	networks   []netip.Prefix
+	networkTTL uint8
 	// riding is set while messages join a HELLO's packet.
 	riding bool
 
@@ -147,9 +147,6 @@ func (in *Instance) Willingness() uint8 { return in.willingness }
 // SetWillingness changes what the next HELLOs say of the node's will to relay.
 func (in *Instance) SetWillingness(w uint8) { in.willingness = w }
 
-// SetHelloFlags fills the Reserved field of the next HELLOs.
-func (in *Instance) SetHelloFlags(flags uint16) { in.helloFlags = flags }
-
 // SetTCFlags fills the Reserved field of the next TCs.
 func (in *Instance) SetTCFlags(flags uint16) {
 	if in.tcFlags != flags {
@@ -170,9 +167,6 @@ func (in *Instance) SetAliases(addresses []netip.Addr) {
 // sayGoodbye withdraws all that the instance has said. The HELLO goes last,
 // since neighbours take the rest only from a symmetric sender.
 func (in *Instance) sayGoodbye() {
-	for _, goodbye := range in.seams.goodbye {
-		goodbye()
-	}
 	if in.hnaUntil >= in.node.now {
 		in.sendNetworks(wire.MinTime)
 	}

@@ -21,13 +21,9 @@ type Path struct {
 	// Neighbour its main address.
 	NextHop, Neighbour netip.Addr
 	Interface          int
-	// Previous is the main address of the last node before the destination.
-	Previous netip.Addr
-	Hops     int
+	Hops               int
 	// Cost is UnitCost for each hop, or for each expected transmission.
 	Cost uint32
-	// Rule indexes the rule that found the path.
-	Rule int
 }
 
 // A tree is the result of the search under one rule.
@@ -106,17 +102,12 @@ func (t *tree) label(i id) label {
 
 // label returns the way to a node under the first rule that has one.
 func (in *Instance) label(i id) (label, bool) {
-	l, rule := in.ruleAndLabel(i)
-	return l, rule >= 0
-}
-
-func (in *Instance) ruleAndLabel(i id) (label, int) {
 	for rule := range in.trees {
 		if l := in.trees[rule].label(i); l.cost != noCost {
-			return l, rule
+			return l, true
 		}
 	}
-	return label{}, -1
+	return label{}, false
 }
 
 // compareLinks orders by cost, then by the speed of the interface.
