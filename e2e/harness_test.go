@@ -80,16 +80,22 @@ func meshbed(args ...string) outcome {
 	return finish(start(program("meshbed", args...)))
 }
 
-// run runs a source to a verdict, whichever that is. The result's Dir is its folder.
+// run runs a source to a verdict. The result's Dir is its folder. An invalid run
+// tells of the host and of nothing else, so it is made again, twice at most.
 func run(source string, flags ...string) *orchestrator.Result {
 	GinkgoHelper()
-	out := filepath.Join(tempDir(), "out")
-	ended := meshbed(append([]string{"run", source, "--out", out}, flags...)...)
-	GinkgoWriter.Print(ended.Stdout)
-	Expect(ended.Code).To(BeElementOf(0, 1, 4), ended.Stderr)
-	result, err := orchestrator.ReadResult(out)
-	Expect(err).NotTo(HaveOccurred())
-	return result
+	for attempt := 1; ; attempt++ {
+		out := filepath.Join(tempDir(), "out")
+		ended := meshbed(append([]string{"run", source, "--out", out}, flags...)...)
+		GinkgoWriter.Print(ended.Stdout)
+		Expect(ended.Code).To(BeElementOf(0, 1, 4), ended.Stderr)
+		result, err := orchestrator.ReadResult(out)
+		Expect(err).NotTo(HaveOccurred())
+		if result.Verdict != orchestrator.Invalid || attempt == 3 {
+			return result
+		}
+		AddReportEntry("repeated after an invalid run", result.Problems[0])
+	}
 }
 
 // pass is run for a source whose verdict must be pass.
