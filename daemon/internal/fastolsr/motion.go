@@ -93,13 +93,35 @@ func (m *motion) moving(now time.Duration) bool {
 	var second *visit
 	for i := range m.gone {
 		v := &m.gone[i]
-		if v.last < third.first && v.last-v.first < briefStay*m.hello && m.find(v.address) < 0 && (second == nil || v.first > second.first) {
+		if v.last-v.first < briefStay*m.hello && (second == nil || v.first > second.first) && m.precedes(*v, third) {
 			second = v
 		}
 	}
-	return second != nil && slices.ContainsFunc(m.gone, func(v visit) bool {
-		return v.last < second.first && v.address != second.address && v.address != third.address
+	return second != nil && slices.ContainsFunc(m.gone, func(v visit) bool { return v.address != third.address && m.precedes(v, *second) })
+}
+
+// precedes reports whether one visit ended before another began, and the two
+// neighbours are not known to have been present together. Those of a fixed node
+// have been, however often lossy links break their visits.
+func (m *motion) precedes(a, b visit) bool {
+	if a.last >= b.first {
+		return false
+	}
+	others := m.visitsOf(b.address)
+	return !slices.ContainsFunc(m.visitsOf(a.address), func(v visit) bool {
+		return slices.ContainsFunc(others, func(w visit) bool { return v.first <= w.last && w.first <= v.last })
 	})
+}
+
+func (m *motion) visitsOf(a netip.Addr) (visits []visit) {
+	for _, list := range [...][]visit{m.gone, m.present} {
+		for _, v := range list {
+			if v.address == a {
+				visits = append(visits, v)
+			}
+		}
+	}
+	return visits
 }
 
 // parked reports whether the neighbours have stayed for long, or none has been
