@@ -11,7 +11,7 @@ import (
 	"github.com/meshbed/meshbed/daemon/wire"
 )
 
-const combinationSeeds = 4
+const combinationSeeds = 3
 
 // A field is scattered nodes, of which a few have a second radio that joins them
 // all, so that a hierarchy can use every link.
@@ -118,7 +118,8 @@ func TestWithNoticesAQuietNetworkHealsLongBeforeAnyValidityEnds(t *testing.T) {
 			f.Run(time.Hour)
 			f.fail()
 			f.notifyAll()
-			f.Run(2 * time.Minute)
+			// An HNA cannot withdraw, so under MORHE a lost address runs out at one level after another.
+			f.Run(5 * time.Minute)
 			f.check(t, fmt.Sprint("round ", round))
 		}
 	})

@@ -33,6 +33,8 @@ type paper struct {
 var papers = []paper{
 	{"holsr", "Hierarchical OLSR (Ge, Lamont and Villasenor)", designHOLSR},
 	{"morhe", "MORHE (Voorhaen, Van de Velde and Blondia)", designMORHE},
+	{"iolsr", "iOLSR (Larsen, Flathagen, Pham and Landmark)", designIOLSR},
+	{"fast-olsr", "Fast-OLSR (Benzaid, Minet and Al Agha)", designFastOLSR},
 	{"trees", "OLSR trees", designTrees},
 }
 
