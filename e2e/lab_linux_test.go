@@ -78,8 +78,20 @@ func (r watchedRun) result(code int) *orchestrator.Result {
 	return result
 }
 
-func asNobody(command *exec.Cmd) {
-	command.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
+func withoutRoot(command *exec.Cmd) {
+	if os.Geteuid() == 0 {
+		command.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
+	}
+}
+
+// needUserNamespaces skips the spec on a host that allows labs only to root.
+func needUserNamespaces() {
+	GinkgoHelper()
+	doctor := program("meshbed", "doctor")
+	withoutRoot(doctor)
+	if doctor.Run() != nil {
+		Skip("missing tool: unprivileged user namespaces")
+	}
 }
 
 // under makes a command the arguments of a line of shell, in which it is "$@".
@@ -104,24 +116,30 @@ events: [{at: 3s, node: n1, run: "touch mark; exec sleep 1000", background: true
 var _ = Describe("a lab and its host", func() {
 	BeforeEach(needLabs)
 
-	It("passes detour as written, as root and as nobody, at the same time, and fails it on a false expectation", Label("slow"), func() {
-		need("ping")
-		runs := []watchedRun{startRun(nil, "detour")}
-		if os.Geteuid() == 0 {
-			command := program("meshbed", "doctor")
-			asNobody(command)
-			if command.Run() == nil {
-				runs = append(runs, startRun(asNobody, "detour"))
-			}
-		}
-		wrong := startRun(nil, "detour", "--set", "expect[1]=flows.before.delay_ms.p50 <= 5")
-		for _, r := range runs {
+	Describe("with detour run three times at once", Ordered, Label("slow"), func() {
+		var own, unprivileged, wrong watchedRun
+		BeforeAll(func() {
+			needLabs()
+			need("ping")
+			own = startRun(nil, "detour")
+			wrong = startRun(nil, "detour", "--set", "expect[1]=flows.before.delay_ms.p50 <= 5")
+			unprivileged = startRun(withoutRoot, "detour")
+		})
+		expectPass := func(r watchedRun) {
 			result := r.result(0)
 			Expect(result.Commands["probe"].Output).To(ContainSubstring("3 received"))
 			Expect(result.Events[0].RecoveryS).To(HaveValue(BeNumerically(">", 1)))
 		}
-		Expect(wrong.result(1).Verdict).To(Equal(orchestrator.Fail))
-		Expect(string(wrong.Out.Contents())).To(MatchRegexp(`flows.before.delay_ms.p50 <= 5 .*\b4\d(\.\d+)?\b`))
+
+		It("passes it as written", func() { expectPass(own) })
+		It("exits 1 on a false expectation, and shows the measured value", func() {
+			Expect(wrong.result(1).Verdict).To(Equal(orchestrator.Fail))
+			Expect(string(wrong.Out.Contents())).To(MatchRegexp(`flows.before.delay_ms.p50 <= 5 +measured 4\d\b`))
+		})
+		It("passes it without root", func() {
+			needUserNamespaces()
+			expectPass(unprivileged)
+		})
 	})
 
 	It("gives the result folder to the user who called sudo", func() {
@@ -191,11 +209,10 @@ events: [{at: 0s, node: n1, run: "sleep 2; touch mark; sleep 1000"}]
 	})
 
 	It("refuses a lab that the limit on open files cannot hold, and runs the size that it names", func() {
+		needUserNamespaces()
 		limited := func(c *exec.Cmd) {
 			under(`ulimit -n 256 && exec "$@"`)(c)
-			if os.Geteuid() == 0 {
-				asNobody(c) // root would raise the limit
-			}
+			withoutRoot(c) // root would raise the limit
 		}
 		brief := []string{"--duration", "1s", "--set", "traffic={}"}
 		refused := startRun(limited, append(brief, "line:100")...)
@@ -206,6 +223,7 @@ events: [{at: 0s, node: n1, run: "sleep 2; touch mark; sleep 1000"}]
 
 	It("names the fix where user namespaces are switched off", func() {
 		need("unshare", "setpriv")
+		needUserNamespaces()
 		// The limit is set inside a user namespace of the spec's own, in which meshbed has no capabilities.
 		off := under(`exec unshare -Ur sh -c 'echo 0 >/proc/sys/user/max_user_namespaces && exec setpriv --bounding-set=-all "$@"' sh "$@"`)
 		doctor := program("meshbed", "doctor")
