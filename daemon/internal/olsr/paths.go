@@ -215,21 +215,21 @@ func (in *Instance) allows(t *tree, from, to id) bool {
 
 // path returns the way to the node that has an address.
 func (in *Instance) path(address id) (Path, bool) {
-	l, rule := in.ruleAndLabel(address)
-	if rule < 0 {
-		l, rule = in.ruleAndLabel(in.addresses.main[address])
+	l, reached := in.label(address)
+	if !reached {
+		l, _ = in.label(in.addresses.main[address])
 	}
-	return in.pathOf(l, rule)
+	return in.pathOf(l)
 }
 
-func (in *Instance) pathOf(l label, rule int) (Path, bool) {
-	if rule < 0 || l.cost == noCost || l.hops == 0 {
+func (in *Instance) pathOf(l label) (Path, bool) {
+	if l.cost == noCost || l.hops == 0 {
 		return Path{}, false
 	}
 	link := in.firstHops[l.via].link
 	return Path{
 		NextHop: link.address, Neighbour: link.neighbour.address, Interface: link.port.index,
-		Previous: in.addresses.addr(l.parent), Hops: int(l.hops), Cost: l.cost, Rule: rule,
+		Hops: int(l.hops), Cost: l.cost,
 	}, true
 }
 
@@ -245,7 +245,7 @@ func (in *Instance) Path(address netip.Addr) (Path, bool) {
 // PathBy is Path under one rule alone, to the node of a main address.
 func (in *Instance) PathBy(rule int, main netip.Addr) (Path, bool) {
 	if i := in.addresses.lookup(main); i != none {
-		return in.pathOf(in.trees[rule].label(i), rule)
+		return in.pathOf(in.trees[rule].label(i))
 	}
 	return Path{}, false
 }
