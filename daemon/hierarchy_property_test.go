@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/meshbed/meshbed/daemon"
 	"github.com/meshbed/meshbed/daemon/internal/simnet"
 	"github.com/meshbed/meshbed/daemon/wire"
 )
@@ -28,7 +29,11 @@ func testHierarchy(t *testing.T, protocol string) {
 			settle := 45 * time.Second
 			if net.Rand.IntN(6) == 0 {
 				net.Must(net.Options.Set("metric", "etx"))
-				settle *= 4
+				settle *= 2
+			}
+			if seed%7 == 6 {
+				// A dead link lasts 66 minutes, and so may what its ends then said.
+				net.Options.Protocol.IOLSR, net.Options.Metric, settle = true, daemon.Hops, 140*time.Minute
 			}
 			layout := newTiered(net, 2+seed%3)
 			if net.Rand.IntN(3) > 0 {

@@ -44,6 +44,8 @@ type election struct {
 	parent netip.Addr
 	// left holds the heads that the node followed lately.
 	left []record
+	// leaf says that no neighbour follows the node, so that any offer is safe.
+	leaf bool
 	// hold is how long such a record lasts.
 	hold time.Duration
 }
@@ -126,7 +128,7 @@ func (e *election) announced(head netip.Addr) (cia, bool) {
 // feasible reports whether an offer cannot stem from the node's own CIAs.
 func (e *election) feasible(c cia) bool {
 	said, ok := e.announced(c.head)
-	return c.distance < lostHead-1 && (!ok || c.distance < said.distance || wire.Newer(c.seq, said.seq))
+	return c.distance < lostHead-1 && (!ok || e.leaf || c.distance < said.distance || wire.Newer(c.seq, said.seq))
 }
 
 // choose follows the best offer among those for which cost gives that of a

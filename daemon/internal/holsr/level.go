@@ -2,6 +2,7 @@ package holsr
 
 import (
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/meshbed/meshbed/daemon/internal/olsr"
@@ -61,6 +62,7 @@ func newLevel(node *olsr.Node, number int) *level {
 	l.in = node.AddInstance(l.addresses[0], indexes...)
 	l.election.hold = recordHellos * node.Config().HelloInterval
 	l.timer = node.NewTimer(l.expire)
+	node.NewTimer(l.resume).Set(node.Now())
 	l.in.Handle(wire.TypeCIA, olsr.OneHop, l.receiveCIA)
 	l.in.Handle(wire.TypeHTC, olsr.Flooded, l.receiveHTC)
 	return l
@@ -68,6 +70,22 @@ func newLevel(node *olsr.Node, number int) *level {
 
 // head is the address of the cluster's head, or zero where there is none.
 func (l *level) head() netip.Addr { return l.election.chosen.head }
+
+// leaf reports whether the node relays for nobody, as one in fast mode does. It
+// names no head, so that whichever cluster it passes takes it in at once.
+func (l *level) leaf() bool { return !l.heading && l.in.Willingness() == olsr.WillNever }
+
+// resume runs once, at the start. A node that has neighbours by then was
+// reconfigured, and has lost what CIAs and HTCs had told it.
+func (l *level) resume() {
+	if !slices.ContainsFunc(l.in.Neighbours(), (*olsr.Neighbour).Symmetric) || l.announcer == nil && !l.in.Paced() {
+		return
+	}
+	l.plug()
+	l.said, l.retractions = cia{head: l.in.Main()}, retractions
+	l.repair.greetings = 1
+	l.sendRequests()
+}
 
 func (l *level) setHeading(heading bool) {
 	if l.heading != heading {
@@ -106,6 +124,7 @@ func (l *level) elect() {
 	if l.heading {
 		e.adopt(l.node.Now(), cia{head: l.in.Main(), seq: l.seq}, netip.Addr{})
 	} else {
+		e.leaf = l.leaf()
 		e.choose(l.node.Now(), l.linkCost)
 	}
 	l.wakeAfter(e.nextExpiry())
@@ -136,9 +155,6 @@ func (l *level) changeCluster() {
 	l.setPathRules()
 	l.borderMoved()
 	l.moved = true
-	if l.said.head.IsValid() {
-		l.retractions = retractions
-	}
 }
 
 // sendCIA follows each HELLO. The first in a new cluster is followed in turn by
@@ -149,9 +165,10 @@ func (l *level) sendCIA(iface int, beat olsr.Beat) {
 		l.seq++
 		l.election.chosen.seq = l.seq
 	}
-	c := l.election.chosen
-	if c.head.IsValid() {
-		l.said = c
+	var c cia
+	if l.head().IsValid() && !l.leaf() {
+		c = l.election.chosen
+		l.said, l.retractions = c, retractions
 	} else if l.retractions > 0 {
 		l.retractions--
 		c = cia{l.said.head, l.said.seq, lostHead}

@@ -2,6 +2,7 @@ package holsr
 
 import (
 	"slices"
+	"time"
 
 	"github.com/meshbed/meshbed/daemon/internal/olsr"
 	"github.com/meshbed/meshbed/daemon/wire"
@@ -18,6 +19,8 @@ type repair struct {
 	// greetings counts the requests to the whole cluster that are still due.
 	greetings int
 	timer     *olsr.Timer
+	// nextEviction is when room may next be made for claims.
+	nextEviction time.Duration
 }
 
 func (l *level) receiveHTC(r *olsr.Received) error {
@@ -36,6 +39,7 @@ func (l *level) receiveHTC(r *olsr.Received) error {
 	l.wakeAfter(now + validity)
 	if result.refused {
 		l.node.OverLimit()
+		l.evictStrangers()
 	}
 	if result.changed {
 		l.node.RoutesChanged()
@@ -44,6 +48,22 @@ func (l *level) receiveHTC(r *olsr.Received) error {
 		l.ask(l.claims.of(r.Originator()))
 	}
 	return nil
+}
+
+// evictStrangers makes room, at most once a second, by dropping the claims of heads
+// to which there is no path. Invented ones then cannot crowd out the real.
+func (l *level) evictStrangers() {
+	now := l.node.Now()
+	if now < l.repair.nextEviction {
+		return
+	}
+	l.repair.nextEviction = now + time.Second
+	for _, c := range l.claims.all {
+		if _, ok := l.in.Path(c.head); !ok {
+			c.until = now - 1
+		}
+	}
+	l.claims.expire(now)
 }
 
 // ask requests a head's full HTC, unless that was just done.

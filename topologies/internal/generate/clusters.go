@@ -28,7 +28,7 @@ func clusters(r Request) (*Network, error) {
 	if count < 2 || count > maxClusters || size > clusterHost {
 		return nil, fmt.Errorf("it takes 2 to %d clusters of at most %d nodes, such as clusters:4x16", maxClusters, clusterHost)
 	}
-	visiting, err := Param(r, "visiting", 0, units.Share)
+	visiting, err := Param(r, "visiting", 0, probability)
 	if err != nil {
 		return nil, err
 	}
@@ -65,6 +65,14 @@ func clusters(r Request) (*Network, error) {
 		n.attach(home*size, Port{Radio: count, Address: address})
 	}
 	return &n, nil
+}
+
+// probability reads a percentage or, as the paper writes it, a number from 0 to 1.
+func probability(text string) (float64, error) {
+	if p, err := units.Number(text); err == nil && p >= 0 && p <= 1 {
+		return p, nil
+	}
+	return units.Share(text)
 }
 
 // clusterAddress returns 192.168.CLUSTER.HOST or fd00:c0a8:0:CLUSTER::HOST, and its subnet.
