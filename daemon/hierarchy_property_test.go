@@ -26,7 +26,7 @@ func testHierarchy(t *testing.T, protocol string) {
 			net := simnet.New(t, uint64(seed), "protocol="+protocol)
 			net.IPv6 = net.Rand.IntN(4) == 0
 			net.Options.MORHE.RedundancyCheck, net.Options.MORHE.Compacting = net.Rand.IntN(4) > 0, net.Rand.IntN(4) > 0
-			settle := 45 * time.Second
+			settle := 90 * time.Second
 			if net.Rand.IntN(6) == 0 {
 				net.Must(net.Options.Set("metric", "etx"))
 				settle *= 2
@@ -55,6 +55,9 @@ func testHierarchy(t *testing.T, protocol string) {
 				}
 				net.Run(settle)
 				all++
+				if net.Options.Metric == daemon.Hops {
+					wantQuiet(t, net)
+				}
 				net.Must(layout.checkNoLoops())
 				if layout.upperLevelsConnected() {
 					connected++
@@ -66,6 +69,23 @@ func testHierarchy(t *testing.T, protocol string) {
 	}
 	if 2*connected < all {
 		t.Errorf("the upper levels were connected in only %d of %d layouts", connected, all)
+	}
+}
+
+// wantQuiet fails if nodes still change each other's tables.
+func wantQuiet(t *testing.T, net *simnet.Network) {
+	t.Helper()
+	changes := func() (sum uint64) {
+		for _, node := range net.Nodes {
+			if node.Router != nil {
+				sum += node.Router.Summary().Changes
+			}
+		}
+		return sum
+	}
+	before := changes()
+	if net.Run(20 * time.Second); changes() != before {
+		t.Fatalf("at %v, a settled network made %d changes in 20 s", net.Now(), changes()-before)
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/daemon/internal/olsr"
+	"github.com/meshbed/meshbed/daemon/internal/prefix"
 	"github.com/meshbed/meshbed/daemon/wire"
 )
 
@@ -26,6 +27,8 @@ const (
 	downwardTTL = olsr.FloodTTL - 1
 	// maxPeers bounds the other backbone nodes that are known in one cluster.
 	maxPeers = 1 << 10
+	// maxRivals bounds the prefixes of others that one side remembers.
+	maxRivals = 1 << 15
 )
 
 // A backbone is a node with more than one side.
@@ -47,6 +50,8 @@ type side struct {
 	subnet netip.Prefix
 	// peers says until when another backbone node's downward HNAs hold.
 	peers map[netip.Addr]time.Duration
+	// rivals are other nodes' prefixes here that the side's own have to outbid.
+	rivals prefix.Set
 	// announced is what the side's HNAs list.
 	announced []netip.Prefix
 }

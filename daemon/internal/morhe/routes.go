@@ -67,7 +67,7 @@ func (b *backbone) announce(views []view, subnets prefix.Set) {
 	for i, s := range b.sides {
 		s.announced = nil
 		if i <= b.top {
-			s.announced = b.reduce(b.offer(i, views, subnets), views[i].networks).Prefixes()
+			s.announced = b.reduce(b.offer(i, views, subnets), s.rivals).Prefixes()
 		}
 		if i < b.top {
 			s.in.SetNetworkTTL(downwardTTL)
@@ -82,34 +82,47 @@ func (b *backbone) announce(views []view, subnets prefix.Set) {
 // reaches on the other sides. A subnet stands for the nodes in it, so of the
 // clusters' nodes only visitors are named.
 func (b *backbone) offer(to int, views []view, subnets prefix.Set) prefix.Set {
-	rivals := views[to].networks
 	offer := slices.Concat(subnets.Prefixes(), b.node.Config().Announce)
+	var beneath, backboneHosts []netip.Prefix
+	for from, v := range views {
+		switch {
+		case from == to:
+			continue
+		case from == b.top:
+			backboneHosts, offer = v.hosts, append(offer, v.networks.Prefixes()...)
+		default:
+			beneath = append(append(beneath, v.hosts...), v.networks.Prefixes()...)
+		}
+		beneath = append(beneath, b.sides[from].addresses...)
+	}
+	s, here := b.sides[to], views[to]
+	s.noteRivals(here.networks, prefix.NewSet(offer, beneath, backboneHosts))
 	add := func(prefixes []netip.Prefix, covers prefix.Set) {
 		for _, p := range prefixes {
-			if !prefix.Implied(p, covers, rivals) {
+			if !prefix.Implied(p, covers, s.rivals) {
 				offer = append(offer, p)
 			}
 		}
 	}
-	for from, v := range views {
-		if from == to {
-			continue
-		}
-		add(b.sides[from].addresses, subnets)
-		if from == b.top {
-			add(v.hosts, v.networks)
-			offer = append(offer, v.networks.Prefixes()...)
-		} else {
-			add(v.hosts, subnets)
-			add(v.networks.Prefixes(), subnets)
-		}
-	}
+	add(beneath, subnets)
+	add(backboneHosts, views[b.top].networks)
 	if to == b.top {
 		return prefix.NewSet(offer)
 	}
 	// What the cluster has itself, the node would only send back into it.
-	local := prefix.NewSet(views[to].hosts, b.sides[to].addresses, rivals.Prefixes())
+	local := prefix.NewSet(here.hosts, s.addresses, here.networks.Prefixes())
 	return prefix.NewSet(slices.DeleteFunc(offer, local.Has))
+}
+
+// noteRivals keeps a rival for as long as the node reaches anything within it, even
+// after it is withdrawn. Lists then only grow more exact; otherwise two nodes that
+// give way to each other would change theirs for ever.
+func (s *side) noteRivals(announced, reached prefix.Set) {
+	rivals := prefix.NewSet(announced.Prefixes(), s.rivals.Prefixes()).Prefixes()
+	if len(rivals) > maxRivals {
+		rivals = slices.Clone(announced.Prefixes())
+	}
+	s.rivals = prefix.NewSet(slices.DeleteFunc(rivals, func(p netip.Prefix) bool { return !reached.HasWithin(p) }))
 }
 
 func (b *backbone) reduce(offer, rivals prefix.Set) prefix.Set {

@@ -40,6 +40,15 @@ func (s Set) Has(p netip.Prefix) bool {
 	return found
 }
 
+// HasWithin reports whether p holds a longer prefix of the set.
+func (s Set) HasWithin(p netip.Prefix) bool {
+	at, found := slices.BinarySearchFunc(s.sorted, p, Compare)
+	if found {
+		at++
+	}
+	return at < len(s.sorted) && p.Contains(s.sorted[at].Addr())
+}
+
 // Longest is the length of the longest prefix that holds all of p, which may be
 // p itself, or -1 if there is none.
 func (s Set) Longest(p netip.Prefix) int { return s.longestBelow(p, p.Bits()+1) }
