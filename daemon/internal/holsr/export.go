@@ -59,12 +59,22 @@ func (h *hierarchy) above(index int, views []view) (all list) {
 		if i <= h.top {
 			v = views[i]
 		}
-		all = append(all, h.levels[i].holdings(v)...)
+		l := h.levels[i]
+		if all = append(all, l.holdings(v)...); l.heading {
+			all = append(all, l.subnetEntries()...)
+		}
 	}
 	for _, p := range h.node.Config().Announce {
 		all = append(all, entry{p, reached})
 	}
 	return all
+}
+
+func (l *level) subnetEntries() (entries list) {
+	for _, p := range l.subnets {
+		entries = append(entries, entry{p, subnet})
+	}
+	return entries
 }
 
 // exceptions lists the destinations elsewhere that a prefix announced within the
@@ -96,16 +106,15 @@ func (l *level) summarise(all, above list) list {
 	implied := func(e entry) bool { return prefix.Implied(e.Prefix, subnets, rivals) }
 	var summary, covered list
 	for _, e := range all {
-		if !e.routed() || !implied(e) {
+		// Heads that share a subnet have to hear of each other.
+		if !e.routed() || !implied(e) || e.kind == subnet && rivals.Has(e.Prefix) {
 			summary = append(summary, e)
 		}
 		if e.kind == reached && e.IsSingleIP() && subnets.Around(e.Prefix) >= 0 {
 			covered = append(covered, e)
 		}
 	}
-	for _, p := range l.subnets {
-		summary = append(summary, entry{p, subnet})
-	}
+	summary = append(summary, l.subnetEntries()...)
 	held := all.set(entry.routed)
 	for _, a := range l.departed(covered) {
 		if p := olsr.HostPrefix(a); implied(entry{Prefix: p}) && !rivals.Has(p) && held.Longest(p) < subnets.Longest(p) {

@@ -67,7 +67,7 @@ func (b *backbone) announce(views []view, subnets prefix.Set) {
 	for i, s := range b.sides {
 		s.announced = nil
 		if i <= b.top {
-			s.announced = b.reduce(b.offer(i, views, subnets), s.rivals).Prefixes()
+			s.announced = b.reduce(b.offer(i, views, subnets), s.rivals, i < b.top).Prefixes()
 		}
 		if i < b.top {
 			s.in.SetNetworkTTL(downwardTTL)
@@ -125,8 +125,10 @@ func (s *side) noteRivals(announced, reached prefix.Set) {
 	s.rivals = prefix.NewSet(slices.DeleteFunc(rivals, func(p netip.Prefix) bool { return !reached.HasWithin(p) }))
 }
 
-func (b *backbone) reduce(offer, rivals prefix.Set) prefix.Set {
-	if b.config.RedundancyCheck {
+// reduce checks for redundancy downward alone, as the paper does: a gateway further
+// up may announce the same shorter prefix, unseen from here.
+func (b *backbone) reduce(offer, rivals prefix.Set, downward bool) prefix.Set {
+	if b.config.RedundancyCheck && downward {
 		offer = prefix.DropRedundant(offer, rivals)
 	}
 	if b.config.Compacting {
