@@ -39,6 +39,8 @@ type Job struct {
 	// Progress and Warn are never nil.
 	Progress func(measure.Progress)
 	Warn     func(string)
+	// Note tells of a slow step before the run, such as the pull of an image.
+	Note func(string)
 }
 
 // HostError says that this host cannot run a job, and what would let it.

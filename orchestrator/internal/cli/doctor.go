@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,6 +15,7 @@ import (
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/capacity"
 	"github.com/meshbed/meshbed/orchestrator/internal/daemons"
+	"github.com/meshbed/meshbed/orchestrator/internal/docker"
 	"github.com/meshbed/meshbed/orchestrator/internal/netns"
 )
 
@@ -26,6 +28,8 @@ func doctorCommand() *cobra.Command {
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			findings, usable := examineLabs()
+			engine, err := docker.Probe(command.Context())
+			findings = slices.Insert(findings, 2, finding{"docker back end", engine, lackOf(err)})
 			for _, f := range append(findings, examinePrograms()...) {
 				f.print(command.OutOrStdout())
 			}

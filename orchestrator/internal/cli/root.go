@@ -92,6 +92,7 @@ Exit codes: 0 pass, 1 fail, 2 bad input, 3 this host cannot run it,
 		reportCommand(),
 		schemaCommand(),
 		doctorCommand(),
+		cleanCommand(),
 	)
 	return root
 }

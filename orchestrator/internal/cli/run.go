@@ -46,6 +46,7 @@ func (f *runFlags) run(command *cobra.Command, source string) error {
 	display := progress.NewRun(command.ErrOrStderr())
 	f.options.Progress = display.Update
 	f.options.Warn = func(warning string) { display.Println("warning: " + warning) }
+	f.options.Note = display.Println
 	trial, err := runner.Prepare(scenario, f.options)
 	if err != nil {
 		return err

@@ -54,13 +54,18 @@ func (l *Lab) startCommand(event topologies.Event) error {
 	return nil
 }
 
-func (l *Lab) watchCommand(event topologies.Event, running process.Process, log string) {
+// awaitCommand waits for a command, and ends one that outlasts the run.
+func (l *Lab) awaitCommand(running process.Process) (exit process.Exit, endedByUs bool) {
 	spare := context.AfterFunc(l.commands.over, func() {
 		running.Signal(syscall.SIGTERM)
 		time.AfterFunc(termGrace, func() { running.Signal(syscall.SIGKILL) })
 	})
-	exit := running.Wait()
-	endedByUs := !spare()
+	exit = running.Wait()
+	return exit, !spare()
+}
+
+func (l *Lab) watchCommand(event topologies.Event, running process.Process, log string) {
+	exit, endedByUs := l.awaitCommand(running)
 	if !event.Background {
 		defer l.commands.foreground.Done()
 	}

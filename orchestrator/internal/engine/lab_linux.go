@@ -96,7 +96,10 @@ func (l *Lab) open() (err error) {
 	if err := l.SetLinks(l.links.take(0)); err != nil {
 		return err
 	}
-	return l.setStaticRoutes()
+	if err := l.setStaticRoutes(); err != nil {
+		return err
+	}
+	return l.startApplications()
 }
 
 // Now returns the time since the start of the run.

@@ -73,5 +73,5 @@ func (l *Lab) openMedium() (err error) {
 // for another. Where none can, the medium is spared a copy for each neighbour.
 func mayListen(plan *topologies.Plan) bool {
 	return slices.ContainsFunc(plan.Events, func(e topologies.Event) bool { return e.Action == topologies.Run }) ||
-		slices.ContainsFunc(plan.Nodes, func(n topologies.Node) bool { return n.Routing.Kind == topologies.Command })
+		slices.ContainsFunc(plan.Nodes, func(n topologies.Node) bool { return n.Routing.Kind == topologies.Command || n.Image != "" })
 }

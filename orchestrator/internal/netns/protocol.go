@@ -1,6 +1,7 @@
 package netns
 
 import (
+	"github.com/meshbed/meshbed/orchestrator/internal/agent"
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 )
@@ -20,6 +21,8 @@ type runRequest struct {
 	Dir, ScenarioDir string
 	Medium           string
 	Pcap, Timeline   bool
+	// Containers are the nodes of a Docker lab.
+	Containers []agent.Node `json:",omitempty"`
 	// Live says that the supervisor has inherited the job's Live socket.
 	Live bool
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/meshbed/meshbed/orchestrator/internal/agent"
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/capacity"
 	"github.com/meshbed/meshbed/orchestrator/internal/daemons"
@@ -16,11 +17,16 @@ import (
 // Run plays a job that has passed Check in a lab of its own. When the context ends first, the result
 // holds what was measured until then. Nothing of the lab outlives the call.
 func Run(ctx context.Context, job backend.Job) (*measure.Result, error) {
+	return RunOn(ctx, job, nil)
+}
+
+// RunOn is Run with containers for nodes, if there are any. They stay the caller's to remove.
+func RunOn(ctx context.Context, job backend.Job, containers []agent.Node) (*measure.Result, error) {
 	began := time.Now()
 	if warning := capacity.Warn(job.Plan, capacity.Read()); warning != "" {
 		job.Warn(warning)
 	}
-	s, err := startSupervisor(request{Run: &runRequest{Dir: job.Dir, ScenarioDir: job.Plan.Dir, Medium: job.Medium, Pcap: job.Pcap, Timeline: job.Timeline, Live: job.Live != nil}}, job.Live)
+	s, err := startSupervisor(request{Run: &runRequest{Dir: job.Dir, ScenarioDir: job.Plan.Dir, Medium: job.Medium, Pcap: job.Pcap, Timeline: job.Timeline, Containers: containers, Live: job.Live != nil}}, job.Live)
 	if err != nil {
 		return nil, err
 	}

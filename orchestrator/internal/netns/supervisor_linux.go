@@ -9,6 +9,7 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/meshbed/meshbed/orchestrator/internal/agent"
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/control"
 	"github.com/meshbed/meshbed/orchestrator/internal/engine"
@@ -92,7 +93,12 @@ func run(ctx context.Context, conn *parent, r *runRequest) (*measure.Result, err
 	if err != nil {
 		return nil, err
 	}
-	machines, err := newMachines(job.Plan, job.Dir)
+	var machines engine.Machines
+	if r.Containers != nil {
+		machines, err = agent.Connect(job.Plan, r.Containers)
+	} else {
+		machines, err = newMachines(job.Plan, job.Dir)
+	}
 	if err != nil {
 		return nil, err
 	}

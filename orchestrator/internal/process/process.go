@@ -23,6 +23,14 @@ type Command struct {
 	// NetworkOnly says that the program does not need the node's own hostname
 	// or /run, which makes it cheaper to start.
 	NetworkOnly bool
+	// User, if set, is who runs the program.
+	User *User
+}
+
+// User is a user, with its main group and its others.
+type User struct {
+	ID, Group uint32
+	Others    []uint32
 }
 
 // Process is a started Command, with all that it starts in turn.

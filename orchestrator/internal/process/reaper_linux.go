@@ -43,6 +43,11 @@ func (r *Reaper) Start(command Command) (Process, error) {
 	}
 	defer nothing.Close()
 
+	var credential *syscall.Credential
+	if u := command.User; u != nil {
+		credential = &syscall.Credential{Uid: u.ID, Gid: u.Group, Groups: u.Others}
+	}
+
 	r.starting.RLock()
 	defer r.starting.RUnlock()
 	pid, err := syscall.ForkExec(path, command.Args, &syscall.ProcAttr{
@@ -50,7 +55,7 @@ func (r *Reaper) Start(command Command) (Process, error) {
 		// Cmd.Environ keeps the last value of each name.
 		Env:   (&exec.Cmd{Env: slices.Concat(os.Environ(), command.Env)}).Environ(),
 		Files: []uintptr{cmp.Or(command.Input, nothing).Fd(), command.Output.Fd(), cmp.Or(command.Errors, command.Output).Fd()},
-		Sys:   &syscall.SysProcAttr{Setpgid: !command.Terminal, Setsid: command.Terminal, Setctty: command.Terminal},
+		Sys:   &syscall.SysProcAttr{Setpgid: !command.Terminal, Setsid: command.Terminal, Setctty: command.Terminal, Credential: credential},
 	})
 	if err != nil {
 		return nil, fmt.Errorf("start %s: %w", path, err)

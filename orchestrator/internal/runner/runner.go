@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/internal/docker"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/netns"
 	"github.com/meshbed/meshbed/orchestrator/internal/report"
@@ -34,6 +35,8 @@ type Options struct {
 	Progress func(measure.Progress)
 	// Warn, if set, is told what may spoil the run or surprise the user.
 	Warn func(string)
+	// Note, if set, is told of slow steps before the run, such as the pull of an image.
+	Note func(string)
 }
 
 // A backEnd refuses the plans that it cannot honour, and runs the others.
@@ -44,6 +47,7 @@ type backEnd struct {
 
 var backEnds = map[string]backEnd{
 	backend.Netns:   {netns.Check, netns.Run},
+	backend.Docker:  {docker.Check, docker.Run},
 	backend.Virtual: {virtual.Check, virtual.Run},
 }
 
@@ -62,6 +66,9 @@ func Prepare(scenario *topologies.Scenario, options Options) (*Trial, error) {
 	}
 	if options.Warn == nil {
 		options.Warn = func(string) {}
+	}
+	if options.Note == nil {
+		options.Note = func(string) {}
 	}
 	chosen, known := backEnds[options.Backend]
 	if !known {
@@ -133,7 +140,7 @@ func (t *Trial) makeFolder() (*Folder, error) {
 func (t *Trial) job(dir string) (backend.Job, error) {
 	dir, err := filepath.Abs(dir)
 	o := t.options
-	return backend.Job{Plan: t.Plan, Medium: o.Medium, Dir: dir, Pcap: o.Pcap, Timeline: true, Progress: o.Progress, Warn: o.Warn}, err
+	return backend.Job{Plan: t.Plan, Medium: o.Medium, Dir: dir, Pcap: o.Pcap, Timeline: true, Progress: o.Progress, Warn: o.Warn, Note: o.Note}, err
 }
 
 func (t *Trial) carryOut(ctx context.Context, job backend.Job) (*measure.Result, error) {

@@ -1,0 +1,47 @@
+package engine
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/meshbed/meshbed/orchestrator/internal/process"
+)
+
+// applicationLog is the file of a node's folder that takes its application's output.
+const applicationLog = "application.log"
+
+// applications is what Machines have besides if a node can bring a program of
+// its own, as an image does. It runs like a run event in the background, from time 0.
+type applications interface {
+	HasApplication(node int) bool
+	StartApplication(node int, output *os.File) (process.Process, error)
+}
+
+func (l *Lab) startApplications() error {
+	own, ok := l.machines.(applications)
+	if !ok {
+		return nil
+	}
+	for node, spec := range l.plan.Nodes {
+		if !own.HasApplication(node) {
+			continue
+		}
+		what := fmt.Sprintf("node %s: the application of %s", spec.Name, spec.Image)
+		output, err := os.Create(filepath.Join(l.NodeDir(node), applicationLog))
+		if err != nil {
+			return err
+		}
+		running, err := own.StartApplication(node, output)
+		_ = output.Close()
+		if err != nil {
+			return fmt.Errorf("%s: %w", what, err)
+		}
+		l.commands.all.Go(func() {
+			if exit, endedByUs := l.awaitCommand(running); !endedByUs && exit.Code != 0 {
+				l.abort(fmt.Sprintf("%s %v, which ended the run%s", what, exit, process.Quote(process.Tail(output.Name(), 4096))))
+			}
+		})
+	}
+	return nil
+}
