@@ -71,7 +71,23 @@ var _ = DescribeTable("The Wireshark dissector names the fields of",
 		`holsr.htc.form == "full" && holsr.htc.seq > 0 && holsr.htc.part == 0 && holsr.htc.parts == 1 && holsr.htc.kind == "reached"
 			&& holsr.htc.prefix_length >= 32 && holsr.htc.count > 1 && holsr.htc.address[6] == ADDRESS(camp handheld)`,
 	),
+	Entry("FAST_HELLO, FAST_LINK and REFRESH", fastAndSlow,
+		`holsr.fast_hello.kind == "call" && holsr.fast_hello.address[6] == ADDRESS(post wlan)`,
+		`holsr.fast_hello.kind == "offer" && holsr.fast_hello.address[6] == ADDRESS(car wlan)`,
+		`holsr.fast_hello && !holsr.fast_hello.kind`,
+		`holsr.fast_link.mobile[6] == ADDRESS(car wlan)`,
+		`holsr.refresh`,
+	),
 )
+
+// fastAndSlow has both timing extensions.
+const fastAndSlow = `version: 1
+duration: 10s
+radios: {wlan: {notify: true}}
+nodes: {post: {radios: [wlan]}, car: {radios: [wlan], routing: {fast-olsr: {mode: always}}}}
+links: [{between: [post, car]}]
+routing: {protocol: iolsr+fast-olsr}
+`
 
 // twoRadios has a flow that crosses from one radio to another.
 const twoRadios = `version: 1

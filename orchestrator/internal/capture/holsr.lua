@@ -163,6 +163,17 @@ message(211, "HTC", "Hierarchical Topology Control", {
     }),
 })
 
+-- A relay's answer has no body, so the layout stands once or not at all.
+message(214, "FAST_HELLO", "Fast-Hello", {
+    repeated({
+        uint(1, "kind", "Kind", { "call", "offer", "farewell" }),
+        reserved(3),
+        repeated({ address("address", "Address") }),
+    }),
+})
+
+message(215, "FAST_LINK", "Change of fast links", { repeated({ address("mobile", "Mobile gained") }) })
+
 message(216, "BRANCH", "Place in a tree", {
     address("node", "Node ID"),
     address("parent", "Parent ID"),
@@ -224,6 +235,8 @@ message(222, "TREE_EXITS", "Destinations that leave by each leaf", {
 message(223, "TREE_MODE", "Phase of the network", {
     uint(4, "epoch", "Epoch (modulo 3: flat, trees, leaving)"),
 })
+
+message(225, "REFRESH", "Request to repeat", {})
 
 holsr.fields = fields
 
