@@ -3,7 +3,7 @@ name: iolsr-paper
 description: >
   Section IV of Larsen, Flathagen, Pham and Landmark: 40 fixed sensors report to a sink
   once a second, over links that fail in bursts of up to 3 s. The probability of a
-  burst is ours, as the paper gives it only on its figures' axes.
+  burst is ours, as the paper's text gives none.
 duration: 5900s
 warmup: 600s
 params: {burst: 0.01%}
