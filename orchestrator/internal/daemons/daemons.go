@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/meshbed/meshbed/daemon"
 	"github.com/meshbed/meshbed/impairments"
@@ -118,9 +119,9 @@ func Prepare(plan *topologies.Plan, node int, dir string) (process.Command, erro
 	routing := plan.Nodes[node].Routing
 	config := routing.Config
 	var (
-		file      string
-		content   bytes.Buffer
-		args, env []string
+		file    string
+		content bytes.Buffer
+		command = process.Command{Dir: dir, NetworkOnly: true}
 	)
 	switch routing.Kind {
 	case topologies.Holsrd:
@@ -130,20 +131,22 @@ func Prepare(plan *topologies.Plan, node int, dir string) (process.Command, erro
 			return process.Command{}, err
 		}
 		file = "holsrd.yaml"
-		args = []string{"holsrd", "--config", file}
+		command.Args = []string{"holsrd", "--config", file}
 		// The runtime sets itself up for every processor before holsrd can say that one will do.
-		env = []string{"GOMAXPROCS=1"}
+		command.Env = []string{"GOMAXPROCS=1"}
+		// The runtime's monitor thread naps for 20 µs at a time. holsrd's own timer is a timerfd, which has no slack.
+		command.TimerSlack = time.Millisecond
 	case topologies.Olsrd:
 		content.WriteString(olsrdConfig(config))
 		file = "olsrd.conf"
-		args = []string{"olsrd", "-f", file, "-nofork"}
+		command.Args = []string{"olsrd", "-f", file, "-nofork"}
 	case topologies.Babeld:
 		content.WriteString(babeldConfig(config))
 		file = "babeld.conf"
 		// babeld would not start beside the pid file of one that was killed.
-		args = []string{"babeld", "-c", file, "-I", "", "-S", "babeld.state"}
+		command.Args = []string{"babeld", "-c", file, "-I", "", "-S", "babeld.state"}
 	default:
 		return Shell(plan, node, dir, routing.Command), nil
 	}
-	return process.Command{Args: args, Env: env, Dir: dir, NetworkOnly: true}, os.WriteFile(filepath.Join(dir, file), content.Bytes(), 0o644)
+	return command, os.WriteFile(filepath.Join(dir, file), content.Bytes(), 0o644)
 }

@@ -20,6 +20,8 @@ type Command struct {
 	Input, Output, Errors *os.File
 	// Terminal makes Input the controlling terminal of a new session.
 	Terminal bool
+	// TimerSlack, if set, is how much the kernel may lengthen the program's sleeps.
+	TimerSlack time.Duration
 	// NetworkOnly says that the program does not need the node's own hostname
 	// or /run, which makes it cheaper to start.
 	NetworkOnly bool

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"runtime"
 	"slices"
 	"sync"
 	"syscall"
@@ -46,6 +47,14 @@ func (r *Reaper) Start(command Command) (Process, error) {
 	var credential *syscall.Credential
 	if u := command.User; u != nil {
 		credential = &syscall.Credential{Uid: u.ID, Gid: u.Group, Groups: u.Others}
+	}
+
+	if command.TimerSlack > 0 {
+		// A process starts with the slack of the thread that forks it. Zero restores the thread's own.
+		runtime.LockOSThread()
+		defer runtime.UnlockOSThread()
+		_ = unix.Prctl(unix.PR_SET_TIMERSLACK, uintptr(command.TimerSlack), 0, 0, 0)
+		defer func() { _ = unix.Prctl(unix.PR_SET_TIMERSLACK, 0, 0, 0, 0) }()
 	}
 
 	r.starting.RLock()
