@@ -18,7 +18,7 @@ const (
 func (f *frontier) reset(isHeap bool) { *f = frontier{keys: f.keys[:0], isHeap: isHeap} }
 
 func (f *frontier) push(node id, l label) {
-	f.keys = append(f.keys, (uint64(l.cost)<<viaBits|uint64(l.via))<<idBits|uint64(node))
+	f.keys = append(f.keys, l.rank()<<idBits|uint64(node))
 	if !f.isHeap {
 		return
 	}

@@ -41,7 +41,8 @@ type label struct {
 	hops uint16
 }
 
-func (l label) betterThan(m label) bool { return l.cost < m.cost || l.cost == m.cost && l.via < m.via }
+// rank orders labels by cost and then by first hop, in one comparison.
+func (l label) rank() uint64 { return uint64(l.cost)<<viaBits | uint64(l.via) }
 
 // A firstHop is a neighbour's best link, as it was during the last search.
 type firstHop struct {
@@ -86,7 +87,7 @@ func (in *Instance) affectsPaths(s ownedArcs, to id, cost uint32) bool {
 		if start.cost == noCost {
 			continue
 		}
-		if end.parent == from || cost != noCost && (label{cost: start.cost + cost, via: start.via}).betterThan(end) {
+		if end.parent == from || cost != noCost && start.rank()+uint64(cost)<<viaBits < end.rank() {
 			return true
 		}
 	}
@@ -160,7 +161,7 @@ func (in *Instance) search(t *tree) {
 			queue.push(hop.neighbour, labels[hop.neighbour])
 		}
 	}
-	filtered := t.rule.Enter != nil || len(in.seams.arc) > 0
+	main, filtered := addresses.main, t.rule.Enter != nil || len(in.seams.arc) > 0
 	for from, cost, ok := queue.pop(); ok; from, cost, ok = queue.pop() {
 		here := labels[from]
 		if cost != here.cost || int(here.hops) == t.rule.MaxHops {
@@ -170,14 +171,18 @@ func (in *Instance) search(t *tree) {
 		if len(arcs) == 0 || t.rule.Transit != nil && !t.rule.Transit(addresses.addr(from)) {
 			continue
 		}
-		for _, a := range arcs {
-			to := addresses.main[a.to]
-			there := label{cost: cost + a.cost, parent: from, via: here.via, hops: here.hops + 1}
-			if !there.betterThan(labels[to]) || a.cost == noCost || there.cost > maxPathCost || filtered && !in.allows(t, from, to) {
+		rank := here.rank()
+		for i := range arcs {
+			to, step := main[arcs[i].to], arcs[i].cost
+			// An arc that has noCost ranks below even a node that is not reached.
+			if rank+uint64(step)<<viaBits >= labels[to].rank() {
 				continue
 			}
-			labels[to] = there
-			queue.push(to, there)
+			if cost+step > maxPathCost || filtered && !in.allows(t, from, to) {
+				continue
+			}
+			labels[to] = label{cost: cost + step, parent: from, via: here.via, hops: here.hops + 1}
+			queue.push(to, labels[to])
 		}
 	}
 }

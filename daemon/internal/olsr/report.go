@@ -62,7 +62,7 @@ func (n *Node) Status(now time.Duration) Status {
 	s := Status{
 		Address: n.ports[0].Address, UptimeS: (now - n.started).Seconds(), Counters: n.counters, Heads: maps.Clone(n.heads),
 		Links: []LinkStatus{}, Neighbours: []NeighbourStatus{}, Topology: []EdgeStatus{},
-		Aliases: []AliasStatus{}, Networks: []NetworkStatus{}, Routes: []RouteStatus{},
+		Aliases: []AliasStatus{}, Networks: []NetworkStatus{}, Routes: make([]RouteStatus, 0, len(n.table.index)),
 	}
 	for _, p := range n.ports {
 		s.Interfaces = append(s.Interfaces, InterfaceStatus{Name: p.Name, Address: p.Address, Level: p.Level, Up: p.up})
@@ -141,6 +141,7 @@ func (in *Instance) reportNeighbours(s *Status, now time.Duration) {
 
 func (in *Instance) reportTopology(s *Status, now time.Duration) {
 	t := &in.addresses
+	s.Topology = slices.Grow(s.Topology, in.edgeCount)
 	for i, e := range t.entries {
 		if main := t.main[i]; main != id(i) && main != self {
 			s.Aliases = append(s.Aliases, AliasStatus{Address: e.addr, Main: t.addr(main), ValidS: secondsLeft(e.aliasUntil, now)})
