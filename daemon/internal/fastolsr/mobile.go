@@ -44,6 +44,7 @@ type mobile struct {
 func newMobile(in *olsr.Instance, config Config, judge func()) *mobile {
 	m := &mobile{in: in, pace: pace{config: config}, judge: judge}
 	m.timer = in.Node().NewTimer(m.tick)
+	in.Node().RouteAlso(m.routeRest)
 	in.Plug(olsr.Hooks{ChooseMPR: func(nb *olsr.Neighbour, chosen bool) bool {
 		return m.find(nb.Address()) >= 0 || chosen && len(m.relays) == 0
 	}})
@@ -51,8 +52,8 @@ func newMobile(in *olsr.Instance, config Config, judge func()) *mobile {
 }
 
 func (m *mobile) start() {
-	m.fast, m.pace.cell = true, 0
-	m.interval = m.pace.interval(0)
+	m.fast, m.pace = true, newPace(m.pace.config, m.in.Node().Now())
+	m.interval = m.pace.interval(m.in.Node().Now())
 	m.timer.Set(m.in.Node().Now() + m.in.Node().Jitter(m.interval))
 	m.setWillingness(olsr.WillNever)
 }
@@ -61,7 +62,7 @@ func (m *mobile) stop() {
 	m.send(farewell, m.in.Node().Config().HelloInterval*missedCalls)
 	m.fast, m.relays = false, nil
 	m.timer.Set(olsr.Never)
-	m.in.MPRsChanged()
+	m.relaysChanged()
 	m.setWillingness(m.in.Node().Config().Willingness)
 }
 
@@ -97,12 +98,10 @@ func (m *mobile) tick() {
 			dropLinks(m.in, m.relays[i].address)
 		}
 	}
-	node := m.in.Node()
-	var stay time.Duration
-	if len(m.relays) > 0 {
-		stay = node.Now() - m.relays[0].since
+	if len(m.relays) == 0 {
+		m.pace.steady = m.in.Node().Now()
 	}
-	m.interval = m.pace.interval(stay)
+	m.interval = m.pace.interval(m.in.Node().Now())
 	m.call()
 }
 
@@ -145,9 +144,31 @@ func (m *mobile) hear(r *olsr.Received, h fastHello) {
 		return
 	}
 	m.relays, m.handover = append(m.relays, fastLink{address: r.Originator(), since: m.in.Node().Now()}), true
-	m.in.MPRsChanged()
+	m.relaysChanged()
+	m.pace.steady = m.in.Node().Now()
 	m.dropOrdinaryLinks()
 	m.call()
+}
+
+func (m *mobile) relaysChanged() {
+	m.in.MPRsChanged()
+	m.in.Node().RoutesChanged()
+}
+
+// routeRest hands what the mobile has no route for to its newest relay. It misses
+// many floods, as MPRs are chosen to reach it only after it has moved on.
+func (m *mobile) routeRest(t *olsr.Table) {
+	if len(m.relays) == 0 {
+		return
+	}
+	path, ok := m.in.Path(m.relays[len(m.relays)-1].address)
+	if !ok {
+		return
+	}
+	for _, p := range m.in.Node().Config().MeshPrefixes {
+		t.Add(p, path)
+	}
+	t.Add(netip.PrefixFrom(m.in.Main(), 0), path)
 }
 
 func (m *mobile) dropOrdinaryLinks() {
@@ -169,9 +190,9 @@ func (m *mobile) dropOrdinaryLinks() {
 func (m *mobile) drop(neighbour netip.Addr) bool {
 	at := m.find(neighbour)
 	if at >= 0 {
-		m.pace.observe(m.in.Node().Now() - m.relays[at].since)
+		m.pace.lose(m.in.Node().Now(), m.relays[at].since)
 		m.relays = slices.Delete(m.relays, at, at+1)
-		m.in.MPRsChanged()
+		m.relaysChanged()
 	}
 	return at >= 0
 }

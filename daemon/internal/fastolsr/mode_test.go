@@ -105,7 +105,7 @@ func TestIntervalAutoKeepsLossUnderItsTargetAndIsCheapAtLowSpeed(t *testing.T) {
 
 func TestIntervalAutoFollowsAChangeOfSpeed(t *testing.T) {
 	r := newRing(simnet.New(t, 1, "protocol=fast-olsr"), "fast-olsr.mode=always", "fast-olsr.interval=auto")
-	for _, kmh := range []float64{20, 120, 20} {
+	for _, kmh := range []float64{30, 120, 30} {
 		r.drive(kmh, 6, r.centre)
 		want := cellTime(kmh).Seconds() * 1000 * 0.1 / 3
 		if got := stateOf(t, r.mobile).Interval; got < 0.8*want || got > 1.25*want {

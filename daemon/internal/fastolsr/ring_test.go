@@ -46,6 +46,15 @@ func (r *ring) handOver() {
 // losses are the shares of the time in which a packet would not arrive.
 type losses struct{ toMobile, fromMobile float64 }
 
+func (l *losses) probe(net *simnet.Network, fixed, mobile *simnet.Node, share float64) {
+	if _, fate := net.Walk(fixed, mobile.Addr()); fate != simnet.Arrived {
+		l.toMobile += share
+	}
+	if _, fate := net.Walk(mobile, fixed.Addr()); fate != simnet.Arrived {
+		l.fromMobile += share
+	}
+}
+
 // drive passes through a number of cells, and probes both ways between the mobile
 // and a fixed node.
 func (r *ring) drive(kmh float64, cells int, fixed *simnet.Node) (lost losses) {
@@ -55,12 +64,7 @@ func (r *ring) drive(kmh float64, cells int, fixed *simnet.Node) (lost losses) {
 		r.handOver()
 		for range probes {
 			r.Run(cellTime(kmh) / probes)
-			if _, fate := r.Walk(fixed, r.mobile.Addr()); fate != simnet.Arrived {
-				lost.toMobile += share
-			}
-			if _, fate := r.Walk(r.mobile, fixed.Addr()); fate != simnet.Arrived {
-				lost.fromMobile += share
-			}
+			lost.probe(r.Network, fixed, r.mobile, share)
 		}
 	}
 	return lost

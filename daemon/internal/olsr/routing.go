@@ -15,6 +15,15 @@ func (n *Node) RouteWith(fill func(*Table)) {
 	n.scheduleRoutes()
 }
 
+// RouteAlso has more routes offered after those of the present way of filling.
+func (n *Node) RouteAlso(fill func(*Table)) {
+	first := n.routing
+	n.RouteWith(func(t *Table) {
+		first(t)
+		fill(t)
+	})
+}
+
 // routeAll is plain OLSR's table: all hosts, then all networks.
 func (n *Node) routeAll(t *Table) {
 	for _, in := range n.instances {
