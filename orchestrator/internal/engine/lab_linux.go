@@ -44,10 +44,8 @@ type Lab struct {
 
 	routers  []router
 	commands commands
-	links    schedule
+	links    *topologies.Links
 	unrouted unrouted
-	// relinking keeps the medium and the Recorder in step.
-	relinking sync.Mutex
 	// routing keeps changes of static routes in order.
 	routing sync.Mutex
 	// broken ends when the run cannot go on.
@@ -92,8 +90,8 @@ func (l *Lab) open() (err error) {
 		return err
 	}
 	// Links come last, so that no daemon has a head start on the others.
-	l.links.open(l.plan)
-	if err := l.SetLinks(l.links.take(0)); err != nil {
+	l.links = l.plan.Links()
+	if err := l.links.Advance(0, l.SetLinks); err != nil {
 		return err
 	}
 	if err := l.setStaticRoutes(); err != nil {
@@ -107,7 +105,7 @@ func (l *Lab) Now() time.Duration { return l.clock.Now() }
 
 // Run plays the scenario until its end, the end of the context or the death of
 // a daemon, and writes each node's routes and status. The result lacks the
-// back end's name and its times for setup and teardown.
+// back end's name and its times for setup and teardown. A live lab runs until it is stopped.
 func (l *Lab) Run(ctx context.Context) (*measure.Result, error) {
 	running, stop := context.WithCancel(ctx)
 	defer stop()
@@ -120,6 +118,9 @@ func (l *Lab) Run(ctx context.Context) (*measure.Result, error) {
 	tasks.Go(func() { l.sample(running) })
 	tasks.Go(func() { l.poll(running) })
 	tasks.Go(func() { l.followSchedule(running, due) })
+	if l.job.Live != nil {
+		tasks.Go(func() { l.openConsole(running, stop) })
+	}
 	moment := time.Duration(-1)
 	for event := range due {
 		// Those of one moment wait for each other, which is not the host's fault.
@@ -129,20 +130,23 @@ func (l *Lab) Run(ctx context.Context) (*measure.Result, error) {
 		}
 		l.Apply(event)
 	}
-	complete := l.clock.Wait(running, l.plan.Duration)
-	end := min(l.Now(), l.plan.Duration)
+	complete := l.clock.Wait(running, l.lastMoment())
+	end := min(l.Now(), l.lastMoment())
+	if l.job.Live != nil {
+		complete = l.stoppedInTime(ctx, end)
+	}
 	l.tap.stopCounting()
 	stop()
 	tasks.Wait()
 
-	host := l.conclude(end, complete)
+	host := l.conclude(end, complete && end > l.plan.Warmup)
 	l.endCommands(ctx, complete)
 	l.dismissRouters()
 	l.freezeRouters()
 	l.check(l.saveRoutes())
 	l.check(l.medium.Close())
 	l.medium = nil
-	result := l.recorder.Finish(end, measure.Ending{Medium: string(l.kind), Host: host, Interrupted: !complete && ctx.Err() != nil})
+	result := l.recorder.Finish(end, measure.Ending{Medium: string(l.kind), Host: host, Interrupted: !complete && (ctx.Err() != nil || l.broken.Err() == nil)})
 	return result, l.recording.Close()
 }
 
@@ -164,7 +168,6 @@ func (l *Lab) abort(reason string) {
 // Close frees the medium and the sockets. Ending the nodes' processes is the back end's job.
 func (l *Lab) Close() error {
 	l.dismissRouters()
-	l.links.close()
 	var errs []error
 	if l.medium != nil {
 		errs = append(errs, l.medium.Close())

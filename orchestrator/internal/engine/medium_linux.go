@@ -55,7 +55,7 @@ func ProbeNetem() error {
 func (l *Lab) openMedium() (err error) {
 	l.tap = newTap(l)
 	config := impairments.MediumConfig{
-		Config:       impairments.ChannelConfig{Radios: l.plan.Radios, Seed: l.plan.Seed, Overhear: mayListen(l.plan)},
+		Config:       impairments.ChannelConfig{Radios: l.plan.Radios, Seed: l.plan.Seed, Overhear: l.job.Live != nil || mayListen(l.plan)},
 		Hub:          int(l.network.Hub),
 		Ifindex:      l.network.HubIndexes(),
 		ControlPorts: l.tap.controlPorts,

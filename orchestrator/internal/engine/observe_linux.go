@@ -29,7 +29,7 @@ func (l *Lab) sample(ctx context.Context) {
 		}
 		l.check(l.setStaticRoutes())
 		l.check(l.mirror.Follow(l.Now()))
-		if now := l.Now(); tick >= next && now < l.plan.Duration {
+		if now := l.Now(); tick >= next && now < l.lastMoment() {
 			next = tick + l.recorder.SampleInterval()
 			l.job.Progress(l.recorder.Sample(now))
 		}
@@ -62,7 +62,7 @@ func (l *Lab) poll(ctx context.Context) {
 		l.startUnrouted()
 		l.readSummaries()
 	}
-	pollUntil(l.plan.Duration, func() {
+	pollUntil(l.lastMoment(), func() {
 		l.lookAtDaemons()
 		// On netem the kernel delivers frames, and its counts are dear to read.
 		if l.kind == impairments.Air {

@@ -114,7 +114,7 @@ func (l *Lab) launch(node int) (process.Process, error) {
 	return life, err
 }
 
-// watchRouter ends the run if a daemon dies unasked.
+// watchRouter ends the run if a daemon dies unasked. A live lab goes on, for its user to look into.
 func (l *Lab) watchRouter(node int, life process.Process) {
 	exit := life.Wait()
 	r := &l.routers[node]
@@ -132,8 +132,14 @@ func (l *Lab) watchRouter(node int, life process.Process) {
 			hint = " (a daemon must stay in the foreground)"
 		}
 	}
-	l.abort(fmt.Sprintf("node %s: %s %v at %.1fs%s, which ended the run%s",
-		l.plan.Nodes[node].Name, name, exit, l.Now().Seconds(), hint, process.Quote(process.Tail(l.logFile(node), 4096))))
+	death := fmt.Sprintf("node %s: %s %v at %.1fs%s", l.plan.Nodes[node].Name, name, exit, l.Now().Seconds(), hint)
+	lastLines := process.Quote(process.Tail(l.logFile(node), 4096))
+	if l.job.Live == nil {
+		l.abort(death + ", which ended the run" + lastLines)
+		return
+	}
+	l.recorder.Fail(death + lastLines)
+	go l.job.Warn(death + lastLines)
 }
 
 // signalRouter ends a node's daemon with a signal. It does not wait: a killed

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"iter"
 	"syscall"
 	"time"
 
@@ -11,36 +10,6 @@ import (
 	"github.com/meshbed/meshbed/orchestrator/internal/namespace"
 	"github.com/meshbed/meshbed/topologies"
 )
-
-// schedule reads a plan's link changes one ahead.
-type schedule struct {
-	pull  func() (topologies.Change, bool)
-	stop  func()
-	next  topologies.Change
-	more  bool
-	taken []impairments.Link
-}
-
-func (s *schedule) open(plan *topologies.Plan) {
-	s.pull, s.stop = iter.Pull(plan.Changes())
-	s.next, s.more = s.pull()
-}
-
-func (s *schedule) close() {
-	if s.stop != nil {
-		s.stop()
-	}
-}
-
-// take returns the changes up to a time. They hold until the next call.
-func (s *schedule) take(until time.Duration) []impairments.Link {
-	s.taken = s.taken[:0]
-	for s.more && s.next.At <= until {
-		s.taken = append(s.taken, s.next.Link)
-		s.next, s.more = s.pull()
-	}
-	return s.taken
-}
 
 // followSchedule changes links on time, and hands on each event once the links
 // of its moment have changed. Events can be slow, so they are applied elsewhere.
@@ -57,21 +26,18 @@ func (l *Lab) followSchedule(ctx context.Context, due chan<- topologies.Event) {
 
 // changeLinks follows the schedule up to a time, and reports false if the context ended first.
 func (l *Lab) changeLinks(ctx context.Context, until time.Duration) bool {
-	for l.links.more && l.links.next.At <= until {
-		at := l.links.next.At
+	for at, more := l.links.Next(); more && at <= until; at, more = l.links.Next() {
 		if !l.clock.Wait(ctx, at) {
 			return false
 		}
-		l.check(l.SetLinks(l.links.take(min(l.Now(), until))))
+		l.check(l.links.Advance(min(l.Now(), until), l.SetLinks))
 		l.timekeeper.changeApplied(at, l.Now())
 	}
 	return true
 }
 
-// SetLinks gives some directions of links their new state, now.
+// SetLinks gives some directions of links their new state, now. Only l.links calls it, one call at a time.
 func (l *Lab) SetLinks(links []impairments.Link) error {
-	l.relinking.Lock()
-	defer l.relinking.Unlock()
 	if err := l.network.Introduce(links); err != nil {
 		return err
 	}

@@ -41,12 +41,14 @@ type Node struct {
 }
 
 // Link joins two nodes on one radio. Its own fields describe the direction
-// from the first to the second, which is up.
+// from the first to the second. With a loss of 1 a direction is down.
 type Link struct {
 	Between [2]string `json:"between"`
 	Radio   string    `json:"radio"`
+	// Down says that both directions are.
+	Down bool `json:"down,omitempty"`
 	Direction
-	// Reverse is there where it differs. With a loss of 1 it is down.
+	// Reverse is there where it differs.
 	Reverse *Direction `json:"reverse,omitempty"`
 }
 
@@ -74,10 +76,10 @@ func At(plan *topologies.Plan, at time.Duration) *View {
 		view.Warnings = append(view.Warnings, fmt.Sprintf("%v is past the end of the run, at %v; --duration makes it longer", at, plan.Duration))
 	}
 	for i, node := range plan.Nodes {
-		view.Nodes[node.Name] = describeNode(plan, i, at)
+		view.Nodes[node.Name] = DescribeNode(plan, i, at)
 	}
 
-	up, ever := map[ends]Direction{}, map[[2]int]struct{}{}
+	up, ever := map[ends]impairments.Link{}, map[[2]int]struct{}{}
 	for change := range plan.Changes() {
 		link := change.Link
 		if link.Up {
@@ -87,7 +89,7 @@ func At(plan *topologies.Plan, at time.Duration) *View {
 		switch {
 		case change.At > at:
 		case link.Up:
-			up[ends{link.From, link.To}] = Direction{measure.Milliseconds(link.Delay), measure.Milliseconds(link.Jitter), link.Loss, int64(link.Rate)}
+			up[ends{link.From, link.To}] = link
 		default:
 			delete(up, ends{link.From, link.To})
 		}
@@ -97,7 +99,8 @@ func At(plan *topologies.Plan, at time.Duration) *View {
 	return view
 }
 
-func describeNode(plan *topologies.Plan, index int, at time.Duration) Node {
+// DescribeNode describes one node of a plan at a time.
+func DescribeNode(plan *topologies.Plan, index int, at time.Duration) Node {
 	planned := plan.Nodes[index]
 	node := Node{Hostname: planned.Hostname, Addresses: map[string]string{}, Protocol: planned.Routing.Kind.String()}
 	if planned.Routing.Kind == topologies.Holsrd {
@@ -112,25 +115,35 @@ func describeNode(plan *topologies.Plan, index int, at time.Duration) Node {
 	return node
 }
 
-func (v *View) addLinks(up map[ends]Direction) {
+func (v *View) addLinks(up map[ends]impairments.Link) {
 	byPorts := func(a, b ends) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1])) }
 	for _, e := range slices.SortedFunc(maps.Keys(up), byPorts) {
 		reverse, twoWay := up[ends{e[1], e[0]}]
 		if twoWay && e[0] > e[1] {
 			continue
 		}
-		from, to := v.plan.Ports[e[0]], v.plan.Ports[e[1]]
-		link := Link{
-			Between:   [2]string{v.plan.Nodes[from.Node].Name, v.plan.Nodes[to.Node].Name},
-			Radio:     v.plan.Radios[from.Radio].Name,
-			Direction: up[e],
-		}
-		if !twoWay {
-			reverse.Loss = 1
-		}
-		if reverse != link.Direction {
-			link.Reverse = &reverse
-		}
-		v.Links = append(v.Links, link)
+		v.Links = append(v.Links, DescribeLink(v.plan, [2]impairments.Link{up[e], reverse}))
 	}
+}
+
+// DescribeLink describes a link by one direction and the one back.
+func DescribeLink(plan *topologies.Plan, both [2]impairments.Link) Link {
+	from, to := plan.Ports[both[0].From], plan.Ports[both[0].To]
+	link := Link{
+		Between:   [2]string{plan.Nodes[from.Node].Name, plan.Nodes[to.Node].Name},
+		Radio:     plan.Radios[from.Radio].Name,
+		Down:      !both[0].Up && !both[1].Up,
+		Direction: describeDirection(both[0]),
+	}
+	if reverse := describeDirection(both[1]); reverse != link.Direction {
+		link.Reverse = &reverse
+	}
+	return link
+}
+
+func describeDirection(link impairments.Link) Direction {
+	if !link.Up {
+		return Direction{Loss: 1}
+	}
+	return Direction{measure.Milliseconds(link.Delay), measure.Milliseconds(link.Jitter), link.Loss, int64(link.Rate)}
 }

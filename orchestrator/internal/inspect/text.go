@@ -73,17 +73,26 @@ func (v *View) nodeRows() (rows [][]string) {
 
 func (v *View) linkRows() (rows [][]string) {
 	for _, link := range v.Links {
-		arrow, described := "<->", link.String()
-		switch {
-		case link.Reverse == nil:
-		case link.Reverse.Loss == 1:
-			arrow = " ->"
-		default:
-			described = cmp.Or(described, "unimpaired") + "; back: " + cmp.Or(link.Reverse.String(), "unimpaired")
-		}
-		rows = append(rows, []string{link.Between[0], arrow, link.Between[1], link.Radio, described})
+		rows = append(rows, link.Row())
 	}
 	return rows
+}
+
+// Row gives the link as a row of a table.
+func (l Link) Row() []string {
+	arrow, described := "<->", l.String()
+	switch {
+	case l.Down:
+		arrow, described = "-x-", "down"
+	case l.Reverse == nil:
+	case l.Reverse.Loss == 1:
+		arrow = " ->"
+	case l.Loss == 1:
+		arrow, described = "<- ", l.Reverse.String()
+	default:
+		described = cmp.Or(described, "unimpaired") + "; back: " + cmp.Or(l.Reverse.String(), "unimpaired")
+	}
+	return []string{l.Between[0], arrow, l.Between[1], l.Radio, described}
 }
 
 // String lists the impairments that are not zero.

@@ -57,7 +57,7 @@ func (r *Recorder) snapshot(now time.Duration) *Result {
 		Scenario:         r.plan.Name,
 		Seed:             r.plan.Seed,
 		Size:             Size{Nodes: len(r.plan.Nodes), Links: len(r.linked)},
-		MeasuredS:        *seconds(max(min(now, r.plan.Duration)-r.plan.Warmup, 0)),
+		MeasuredS:        *seconds(r.counted(now)),
 		Reachability:     ratio(reach.Arriving, reach.Joined),
 		ReachabilityMean: ratio(int64(r.history.area), int64(r.history.span)),
 		Loops:            reach.Looping,

@@ -115,5 +115,5 @@ func (r *Recorder) Event(now time.Duration, event topologies.Event) {
 }
 
 func seconds(d time.Duration) *float64 {
-	return new(d.Round(time.Millisecond).Seconds())
+	return new(float64(d.Round(time.Millisecond).Milliseconds()) / 1000)
 }

@@ -39,6 +39,8 @@ type Recorder struct {
 	checked  []Expectation
 	failures []string
 	doubts   []string
+	// outlasted says that the run has gone on past the plan's duration.
+	outlasted bool
 }
 
 // New returns a Recorder for a run of the plan, with every node alive and no link up.

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"time"
 
@@ -56,6 +57,8 @@ type Trial struct {
 	Plan     *topologies.Plan
 	scenario *topologies.Scenario
 	options  Options
+	// live is the job's Live socket.
+	live *os.File
 }
 
 // Prepare plans a scenario and refuses all that can be refused without creating anything.
@@ -140,7 +143,7 @@ func (t *Trial) makeFolder() (*Folder, error) {
 func (t *Trial) job(dir string) (backend.Job, error) {
 	dir, err := filepath.Abs(dir)
 	o := t.options
-	return backend.Job{Plan: t.Plan, Medium: o.Medium, Dir: dir, Pcap: o.Pcap, Timeline: true, Progress: o.Progress, Warn: o.Warn, Note: o.Note}, err
+	return backend.Job{Plan: t.Plan, Medium: o.Medium, Dir: dir, Pcap: o.Pcap, Timeline: true, Live: t.live, Progress: o.Progress, Warn: o.Warn, Note: o.Note}, err
 }
 
 func (t *Trial) carryOut(ctx context.Context, job backend.Job) (*measure.Result, error) {
@@ -161,7 +164,7 @@ func (t *Trial) carryOut(ctx context.Context, job backend.Job) (*measure.Result,
 func (t *Trial) Warnings() []string {
 	const longWait = 5 * time.Minute
 	warnings := t.Plan.Warnings[:len(t.Plan.Warnings):len(t.Plan.Warnings)]
-	if t.options.Backend == backend.Virtual || t.Plan.Duration < longWait {
+	if t.options.Backend == backend.Virtual || t.live != nil || t.Plan.Duration < longWait {
 		return warnings
 	}
 	shorter := "--duration"

@@ -1,0 +1,43 @@
+package cli
+
+import (
+	"cmp"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/meshbed/meshbed/orchestrator/internal/labs"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/internal/runner"
+)
+
+func downCommand() *cobra.Command {
+	var flags runFlags
+	command := &cobra.Command{
+		Use:   "down",
+		Short: "Stop a lab, print a summary and write the result folder",
+		Args:  cobra.NoArgs,
+	}
+	actsOnLab(command, func(lab *labs.Lab, _ []string) error {
+		result, err := lab.Down(command.Context())
+		if err != nil {
+			return err
+		}
+		return cmp.Or(flags.tell(command, filepath.Join(result.Dir, "scenario.yaml"), result), exitWith(stoppedCode(result)))
+	})
+	flags.format.register(command)
+	command.Flags().StringVar(&flags.junit, "junit", "", "write a JUnit report, with a test case for each expectation, to `FILE`")
+	return command
+}
+
+// stoppedCode is the exit code of a lab that was told to stop. To do so early is no failure.
+func stoppedCode(result *measure.Result) int {
+	switch {
+	case result.Verdict != measure.Interrupted:
+		return runner.VerdictCode(result.Verdict)
+	case len(result.Problems) > 0:
+		return runner.ExitFail
+	default:
+		return runner.ExitPass
+	}
+}

@@ -1,0 +1,141 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"os/signal"
+	"path/filepath"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/meshbed/meshbed/orchestrator/internal/labs"
+	"github.com/meshbed/meshbed/orchestrator/internal/runner"
+	"github.com/meshbed/meshbed/orchestrator/internal/summary"
+)
+
+// labLog takes the output of a detached lab, in its result folder.
+const labLog = "lab.log"
+
+type upFlags struct {
+	runFlags
+	name   string
+	detach bool
+}
+
+func upCommand() *cobra.Command {
+	var flags upFlags
+	command := &cobra.Command{
+		Use:   "up SOURCE",
+		Short: "Keep a lab running, for exec, link and status",
+		Long: `Keep a lab running, for exec, link and status.
+
+The scenario plays as under 'meshbed run'. After its duration nodes stand still
+and flows have ended, and the daemons go on until 'meshbed down' or Ctrl-C.
+Either writes the result folder.`,
+		Example: `  meshbed up line:5 --detach
+  meshbed wait
+  meshbed exec n1 -- ping -c 3 n5
+  meshbed link n2 n3 --down
+  meshbed down`,
+		RunE: func(command *cobra.Command, args []string) error { return flags.up(command, args[0]) },
+	}
+	takesSource(command)
+	flags.source.register(command)
+	registerHostFlags(command, &flags.options)
+	flags.format.register(command)
+	command.Flags().BoolVar(&flags.options.Pcap, "pcap", false, "write a capture of every radio to the result folder")
+	command.Flags().StringVar(&flags.name, "name", "", "name the `LAB` (default the scenario's name)")
+	command.Flags().BoolVarP(&flags.detach, "detach", "d", false, "return when the lab is up, and leave it running")
+	return command
+}
+
+func (f *upFlags) up(command *cobra.Command, source string) error {
+	leave := labs.Detached()
+	if f.detach && leave == nil {
+		code, err := labs.Detach(command.Context())
+		return cmp.Or(err, exitWith(code))
+	}
+	scenario, err := f.source.load(source)
+	if err != nil {
+		return err
+	}
+	f.options.Note = func(note string) { command.PrintErrln(note) }
+	trial, err := runner.Prepare(scenario, f.options)
+	if err != nil {
+		return err
+	}
+	f.name = cmp.Or(f.name, labs.NameFor(trial.Plan.Name))
+	claim, err := labs.NewClaim(f.name)
+	if err != nil {
+		return err
+	}
+	for _, note := range trial.Plan.Notes {
+		command.PrintErrln("note:", summary.Plain(note))
+	}
+	ctx, interrupt := untilHangUp(command.Context())
+	defer interrupt()
+	lab, err := trial.Start(ctx)
+	if err != nil {
+		claim.Release(nil, err)
+		return err
+	}
+	go claim.Serve(lab.Door)
+	unheard := f.announce(command, lab, leave)
+	if unheard != nil {
+		interrupt()
+	}
+	result, err := lab.Wait()
+	claim.Release(result, err)
+	if err = cmp.Or(err, unheard); err != nil {
+		return err
+	}
+	code := stoppedCode(result)
+	if ctx.Err() != nil {
+		code = runner.ExitInterrupted
+	}
+	return cmp.Or(f.tell(command, source, result), exitWith(code))
+}
+
+// untilHangUp ends a context when the terminal closes, so that the result is written, unless nohup says otherwise.
+func untilHangUp(ctx context.Context) (context.Context, context.CancelFunc) {
+	if signal.Ignored(syscall.SIGHUP) {
+		return context.WithCancel(ctx)
+	}
+	return signal.NotifyContext(ctx, syscall.SIGHUP)
+}
+
+// announce says that the lab is up. A detached one then leaves the caller's terminal.
+func (f *upFlags) announce(command *cobra.Command, lab *runner.Lab, leave func(log string) error) error {
+	status, err := lab.Status(command.Context())
+	if err != nil {
+		return err
+	}
+	out, stop := command.OutOrStdout(), "meshbed down"
+	if f.format.isJSON() {
+		out = command.ErrOrStderr()
+	}
+	if leave == nil {
+		stop += ", or Ctrl-C here"
+	}
+	page := summary.NewPage(out)
+	page.Heading("Lab " + f.name + " is up: " + summary.Count(len(status.Nodes), "node") + ", " + summary.Count(len(status.Links), "link") + " on " + status.Medium)
+	page.Table([][]string{
+		{"see its nodes, links and routes", "meshbed status"},
+		{"wait until all routes are there", "meshbed wait"},
+		{"open a shell in a node", "meshbed exec " + status.Nodes[status.Names[0]].Hostname},
+		{"stop it and write the result", stop},
+	})
+	if names, _ := labs.Running(); len(names) > 1 {
+		page.Line("You have other labs, so add --name " + f.name + " to each command.")
+	}
+	if page.Err() != nil || leave == nil {
+		return page.Err()
+	}
+	if f.format.isJSON() {
+		if err := printStatusJSON(command, f.name, status); err != nil {
+			return err
+		}
+	}
+	return leave(filepath.Join(status.Dir, labLog))
+}
