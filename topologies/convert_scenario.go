@@ -33,7 +33,7 @@ func (s *Scenario) spellOut(plan *Plan) (yaml []byte, warnings []string, err err
 	root := mapping(
 		keyed("version", textValue("1")), keyed("name", textValue(plan.Name)), keyed("description", kept(k.Description.Node)),
 		keyed("duration", timeValue(plan.Duration)), keyed("warmup", timeValue(plan.Warmup)),
-		keyed("seed", kept(k.Seed.Node)), keyed("ip", kept(k.IP.Node)), keyed("dir", kept(k.Dir.Node)),
+		keyed("truncate", when(k.Truncate.V, textValue("true"))), keyed("seed", kept(k.Seed.Node)), keyed("ip", kept(k.IP.Node)), keyed("dir", kept(k.Dir.Node)),
 		keyed("radios", sp.radios()), keyed("nodes", nodes), keyed("links", list(links...)),
 		keyed("routing", kept(k.Routing.Node)), keyed("traffic", mapping(keptAll(k.Traffic)...)),
 		keyed("events", list(events...)), keyed("expect", list(keptAll(k.Expect)...)),

@@ -72,7 +72,6 @@ func TestErrorsNamePlaceCauseAndFix(t *testing.T) {
 		{two + "events: [{at: 1s, node: b, set: {loss: 1%}}]", "set: does not apply to an event on a node"},
 		{two + "events: [{at: 1s, link: [b, truck1], do: kill}]", "write down or up"},
 		{two + "events: [{at: 1s, node: b, run: x, name: n}, {at: 2s, node: b, run: x, name: n}]", "already names the command of events[0]"},
-		{two + "routing: {protocol: static}\nevents: [{at: 1s, node: b, do: kill}]", "has no daemon"},
 		{two + "expect: [loops = 0]", "is not PATH OP VALUE"},
 		{two + "expect: [loops < few]", "compares numbers"},
 		{two + "expect:\n  - control.bytes < 1,000", "thousands or decimals"},

@@ -50,6 +50,7 @@ func (p *planner) events() error {
 		}
 		p.plan.Events = append(p.plan.Events, event)
 	}
+	p.truncateEvents()
 	return nil
 }
 
@@ -164,8 +165,6 @@ func (h history) nodeEvent(entry field[eventKeys], event *Event) (err error) {
 func (h history) daemonEvent(do field[string], verb string, event *Event) error {
 	node, start := h.plan.Nodes[event.Node], verb == "start"
 	switch {
-	case node.Routing.Kind == Static:
-		return do.Errorf("%s has no daemon, since its protocol is static; write do: down or do: up", node.Name)
 	case h.nodeDown[event.Node]:
 		return do.Errorf("%s is down at %s; do: up brings it back with its daemon", node.Name, seconds(event.At))
 	case start && !h.daemonDown[event.Node]:

@@ -28,6 +28,7 @@ const (
 
 func (p *planner) flows() error {
 	senders := 0
+	var wanted []int // for each flow, the pairs that are still to be drawn
 	for _, entry := range p.keys.Traffic {
 		flow := Flow{Name: entry.Key, Place: placeOf(entry.Node)}
 		if err := cmp.Or(p.flowShape(entry, &flow), p.flowTimes(entry, &flow), p.flowEnds(entry, &flow)); err != nil {
@@ -36,9 +37,13 @@ func (p *planner) flows() error {
 		if senders += len(flow.Pairs) + int(entry.V.Pairs.V); senders > maxSenders {
 			return entry.KeyErrorf("the flows have more than the limit of %d pairs in all", maxSenders)
 		}
-		p.plan.Flows = append(p.plan.Flows, flow)
+		if flow.Start >= p.plan.Duration {
+			p.leaveOut(entry.Node, subject{"flows", flow.Name})
+			continue
+		}
+		p.plan.Flows, wanted = append(p.plan.Flows, flow), append(wanted, int(entry.V.Pairs.V))
 	}
-	p.drawPairs()
+	p.drawPairs(wanted)
 	for _, flow := range p.plan.Flows {
 		draws := p.draws("phase", flow.Name)
 		for i := range flow.Pairs {
@@ -82,9 +87,16 @@ func (p *planner) flowTimes(entry field[flowKeys], flow *Flow) error {
 		return err
 	}
 	flow.Start = time.Duration(k.Start.Or(span(p.plan.Warmup)))
+	if p.truncated(k.Start, p.plan.Duration-1) {
+		return nil
+	}
 	stop := p.plan.Duration - drain
 	if stop <= flow.Start {
 		stop = p.plan.Duration - (p.plan.Duration-flow.Start)/2
+	}
+	if p.truncated(k.Stop, p.plan.Duration) {
+		p.warn(k.Stop.Node, "moved to %s, since the run ends at %s", seconds(stop), seconds(p.plan.Duration))
+		k.Stop = field[span]{}
 	}
 	if flow.Stop = time.Duration(k.Stop.Or(span(stop))); flow.Stop <= flow.Start {
 		return cmp.Or(k.Stop.Node, k.Start.Node).Errorf("the flow would stop at %s and start at %s; without start, it starts at warmup",
@@ -152,10 +164,10 @@ func (p *planner) pair(from, to int) Pair {
 }
 
 // drawPairs follows the links up to the start of each flow that has the key pairs.
-func (p *planner) drawPairs() {
+func (p *planner) drawPairs(wanted []int) {
 	var waiting []int
-	for i, entry := range p.keys.Traffic {
-		if entry.V.Pairs.V > 0 {
+	for i, count := range wanted {
+		if count > 0 {
 			waiting = append(waiting, i)
 		}
 	}
@@ -173,7 +185,7 @@ func (p *planner) drawPairs() {
 		parts := p.connected(up)
 		for ; len(waiting) > 0 && flows[waiting[0]].Start < t; waiting = waiting[1:] {
 			flow := &flows[waiting[0]]
-			if flow.Pairs = p.drawAmong(parts, flow.Name, int(p.keys.Traffic[waiting[0]].V.Pairs.V)); flow.Pairs == nil {
+			if flow.Pairs = p.drawAmong(parts, flow.Name, wanted[waiting[0]]); flow.Pairs == nil {
 				idle = append(idle, flow.Name)
 			}
 		}

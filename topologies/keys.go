@@ -13,6 +13,7 @@ type scenarioKeys struct {
 	Description field[string]             `key:"description" help:"what the scenario shows"`
 	Duration    field[span]               `key:"duration" help:"default 60s, or 30s past the last change of a trace"`
 	Warmup      field[span]               `key:"warmup" help:"traffic and counters start here; default 30s or half the duration, if less"`
+	Truncate    field[bool]               `key:"truncate" help:"leave out what lies past the end, with a warning; default: only where the command line shortens the run"`
 	Seed        field[whole]              `key:"seed" help:"decides every random choice; default 1"`
 	IP          field[whole]              `key:"ip" help:"the address family: 4 (default) or 6"`
 	Dir         field[string]             `key:"dir" help:"what commands see as MESHBED_SCENARIO_DIR; default: the file's folder"`
@@ -104,7 +105,7 @@ type mobilityKeys struct {
 	Radius    field[distance]        `key:"radius" help:"of the circle, or how far a group's members stray; default for a group 50m"`
 	Angle     field[angle]           `key:"angle" help:"circle: where the first node starts, in degrees from the x axis"`
 	Clockwise field[bool]            `key:"clockwise" help:"circle: the direction; default false"`
-	Drift     field[speed]           `key:"drift" help:"group: how fast members move within it; default 0.5m/s"`
+	Drift     field[drift]           `key:"drift" help:"group: how fast members move within it; 0 holds the formation; default 0.5m/s"`
 }
 
 type directionKeys struct {

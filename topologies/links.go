@@ -19,6 +19,9 @@ func (p *planner) step(s links.Step) {
 	if s.Verb == links.Join || s.Verb == links.Pin {
 		p.listed[pairOf(s.A, s.B)] = true
 	}
+	if s.Both != nil && s.At <= p.plan.Duration {
+		p.plan.LinkJitter = max(p.plan.LinkJitter, s.Both[0].Jitter.Value, s.Both[1].Jitter.Value)
+	}
 	p.plan.network.Steps = append(p.plan.network.Steps, s)
 }
 

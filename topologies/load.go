@@ -174,7 +174,7 @@ func (s *Scenario) read(overrides []string, depth int) (err error) {
 	case version.Text != "1":
 		return version.Errorf("this meshbed reads version 1, not %q", version.Text)
 	}
-	s.dropOptionsOfOtherDaemon(root)
+	s.dropSwitchedOff(root)
 	if err := document.Decode(root, &s.keys); err != nil {
 		return err
 	}
@@ -186,6 +186,7 @@ func (s *Scenario) read(overrides []string, depth int) (err error) {
 			return err
 		}
 	}
+	s.truncateIfShortened()
 	return s.checkParams(used, declared)
 }
 
@@ -203,7 +204,7 @@ func (s *Scenario) checkParams(used map[string]bool, declared *document.Node) er
 	for _, param := range s.keys.Params {
 		switch {
 		case used[param.Key] || slices.Contains(names, param.Key):
-		case declared.Get(param.Key) == nil || fromFlag(param.Node):
+		case declared.Get(param.Key) == nil:
 			otherwise := "the scenario has no parameters"
 			if len(names) > 0 {
 				otherwise = "write " + document.Or(names)
@@ -215,5 +216,3 @@ func (s *Scenario) checkParams(used map[string]bool, declared *document.Node) er
 	}
 	return nil
 }
-
-func fromFlag(n *document.Node) bool { return strings.HasPrefix(n.File, "--set ") }

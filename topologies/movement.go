@@ -169,5 +169,8 @@ func (p *planner) follow(m *member, reference mobility.Path, radius float64) mob
 		MinPause: time.Duration(k.Pause.V.least), MaxPause: time.Duration(k.Pause.V.most),
 	}
 	offset.Start = offset.Area.Draw(&offset.Draws)
+	if drift == 0 {
+		return mobility.Group{Reference: reference, Offset: mobility.Still(offset.Start)}
+	}
 	return mobility.Group{Reference: reference, Offset: offset}
 }

@@ -30,6 +30,9 @@ type Plan struct {
 	Events       []Event
 	Expectations []Expectation
 
+	// LinkJitter is the greatest jitter that any link has of its own, at any time.
+	LinkJitter time.Duration
+
 	// Format names the format of an imported topology, or "generator".
 	Format string
 	// Replay says that links or positions come from a recording that changes

@@ -28,6 +28,10 @@ type planner struct {
 	sourcePorts []impairments.Port
 	// listed has the pairs of ports that are linked at any distance at some time.
 	listed map[[2]impairments.Port]bool
+	// leftOut counts what a truncated run ends before. renamed has the keys of the
+	// result that change with that, and nothing for those that are gone.
+	leftOut int
+	renamed map[subject]string
 }
 
 // Plan checks the scenario as a whole and makes every random choice. Every error
@@ -35,7 +39,7 @@ type planner struct {
 func (s *Scenario) Plan() (*Plan, error) {
 	p := planner{
 		Scenario: s,
-		byName:   map[string]int{}, groups: map[string][]int{}, listed: map[[2]impairments.Port]bool{},
+		byName:   map[string]int{}, groups: map[string][]int{}, listed: map[[2]impairments.Port]bool{}, renamed: map[subject]string{},
 		plan: &Plan{
 			Name: s.keys.Name.V, Description: strings.TrimSpace(s.keys.Description.V), Dir: s.commandDir(),
 			Seed: uint64(s.keys.Seed.Or(1)), IPv6: s.keys.IP.V == 6,
@@ -48,7 +52,8 @@ func (s *Scenario) Plan() (*Plan, error) {
 		p.plan.Notes = append(p.plan.Notes, s.source.Notes...)
 	}
 	for _, step := range []func() error{
-		p.times, p.radios, p.nodes, p.movement, p.addresses, p.routing, p.links, p.events, p.finishNetwork, p.flows, p.expectations,
+		p.times, p.radios, p.nodes, p.movement, p.addresses, p.routing, p.links, p.events, p.finishNetwork,
+		p.flows, p.expectations, p.truncateExpectations,
 	} {
 		if err := step(); err != nil {
 			return nil, public(err)
@@ -58,13 +63,13 @@ func (s *Scenario) Plan() (*Plan, error) {
 }
 
 func (p *planner) times() error {
-	const settle = 30 * time.Second
-	duration := 2 * settle
-	if p.plan.Replay {
-		duration = p.source.End() + settle
+	p.plan.Duration = p.duration()
+	p.plan.Warmup = min(settle, p.plan.Duration/2)
+	if warmup := p.keys.Warmup; p.truncated(warmup, p.plan.Duration-1) {
+		p.warn(warmup.Node, "shortened to %s, since the run ends at %s", seconds(p.plan.Warmup), seconds(p.plan.Duration))
+	} else if warmup.Given() {
+		p.plan.Warmup = time.Duration(warmup.V)
 	}
-	p.plan.Duration = time.Duration(p.keys.Duration.Or(span(duration)))
-	p.plan.Warmup = time.Duration(p.keys.Warmup.Or(span(min(settle, p.plan.Duration/2))))
 	switch {
 	case p.plan.Duration == 0:
 		return p.keys.Duration.Errorf("must be above zero")
@@ -103,12 +108,4 @@ func (p *planner) warn(at *document.Node, format string, args ...any) {
 	if warning := at.KeyErrorf(format, args...).Error(); !slices.Contains(p.plan.Warnings, warning) {
 		p.plan.Warnings = append(p.plan.Warnings, warning)
 	}
-}
-
-// inRun refuses a time past the end of the run.
-func (p *planner) inRun(t field[span]) error {
-	if time.Duration(t.V) > p.plan.Duration {
-		return t.Errorf("%s is past the end of the run, at %s; move it or lengthen the duration", seconds(t.V), seconds(p.plan.Duration))
-	}
-	return nil
 }

@@ -45,33 +45,6 @@ func (k RoutingKind) honours(key string) bool {
 	return k == Holsrd
 }
 
-// dropOptionsOfOtherDaemon lets the command line swap a file's daemon for one
-// that lacks some of its options. Each is removed with a warning.
-func (s *Scenario) dropOptionsOfOtherDaemon(root *document.Node) {
-	routing := root.Get("routing")
-	protocol := routing.Get("protocol")
-	if protocol == nil || !fromFlag(protocol) {
-		return
-	}
-	kinds := []RoutingKind{kindOf(protocol.Text)}
-	if nodes := root.Get("nodes"); nodes != nil {
-		for _, node := range nodes.Items {
-			if own := node.Get("routing").Get("protocol"); own != nil {
-				kinds = append(kinds, kindOf(own.Text))
-			}
-		}
-	}
-	known := append(optionKeys(""), "command", "control_port")
-	for _, item := range slices.Clone(routing.Items) {
-		honoured := slices.ContainsFunc(kinds, func(k RoutingKind) bool { return k.honours(item.Key) })
-		if written := s.written.Get("routing").Get(item.Key); written != nil && !honoured && !fromFlag(item) && slices.Contains(known, item.Key) {
-			s.warnings = append(s.warnings, item.KeyErrorf("left out, since it does not apply to %s", protocol.Text).Error())
-			item.Remove()
-			written.Remove()
-		}
-	}
-}
-
 // A routingChoice is the outcome of one entry's routing merged over the scenario's.
 type routingChoice struct {
 	Routing

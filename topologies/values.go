@@ -31,6 +31,7 @@ type (
 	distance   float64
 	coordinate float64
 	speed      float64
+	drift      float64
 	angle      float64
 	number     float64
 	byteSize   int
@@ -48,6 +49,7 @@ func (v *coordinate) Decode(n *document.Node) error {
 	return scalar(n, (*float64)(v), units.Coordinate)
 }
 func (v *speed) Decode(n *document.Node) error    { return scalar(n, (*float64)(v), units.Speed) }
+func (v *drift) Decode(n *document.Node) error    { return scalar(n, (*float64)(v), units.SpeedOrRest) }
 func (v *angle) Decode(n *document.Node) error    { return scalar(n, (*float64)(v), units.Degrees) }
 func (v *number) Decode(n *document.Node) error   { return scalar(n, (*float64)(v), units.Number) }
 func (v *byteSize) Decode(n *document.Node) error { return scalar(n, (*int)(v), units.Bytes) }
@@ -62,6 +64,7 @@ func (*share) Schema() *document.Schema      { return document.Words("5%") }
 func (*distance) Schema() *document.Schema   { return document.Words("250m") }
 func (*coordinate) Schema() *document.Schema { return document.Words() }
 func (*speed) Schema() *document.Schema      { return document.Words("3m/s", "90km/h") }
+func (*drift) Schema() *document.Schema      { return document.Words("0.5m/s", "0m/s") }
 func (*angle) Schema() *document.Schema      { return document.Words() }
 func (*number) Schema() *document.Schema     { return document.Words() }
 func (*byteSize) Schema() *document.Schema   { return document.Words() }

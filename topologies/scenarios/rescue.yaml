@@ -47,9 +47,9 @@ traffic:
 events:
   - {at: 27s, expect: nodes.camp.heads.1 == truck1}
   - {at: 28s, node: truck1, do: down}
+  - {at: 54s, expect: nodes.camp.heads.1 == truck2}
 
 expect:
-  - nodes.camp.heads.1 == truck2
   - nodes.truck2.heads.2 == heli
   - flows.voice.ratio >= 60%
   - flows.reports.ratio >= 80%

@@ -16,6 +16,9 @@ func needsAir(plan *topologies.Plan) string {
 			return fmt.Sprintf("radio %s has %s", radio.Name, reason)
 		}
 	}
+	if reason := (impairments.Radio{Jitter: plan.LinkJitter}).NeedsAir(); reason != "" {
+		return "a link has " + reason
+	}
 	return ""
 }
 

@@ -61,6 +61,14 @@ func (n *Node) Get(key string) *Node {
 	return nil
 }
 
+// Values returns the values of a Mapping. It may be called on nil.
+func (n *Node) Values() []*Node {
+	if n == nil || n.Kind != Mapping {
+		return nil
+	}
+	return n.Items
+}
+
 // Put stores a value under a key of a Mapping, in the place of any that is there.
 func (n *Node) Put(key string, value *Node) {
 	value.Key, value.parent = key, n

@@ -226,6 +226,14 @@ func Speed(text string) (float64, error) {
 	return speed, err
 }
 
+// SpeedOrRest is Speed for something that may stand still.
+func SpeedOrRest(text string) (float64, error) {
+	if speed, err := speeds.positive(text, false); err != nil || speed == 0 {
+		return 0, err
+	}
+	return Speed(text)
+}
+
 // Bytes reads a size, in bytes unless it has a unit.
 func Bytes(text string) (int, error) {
 	size, err := byteSizes.positive(text, true)
