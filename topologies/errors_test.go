@@ -28,6 +28,7 @@ func TestErrorsNamePlaceCauseAndFix(t *testing.T) {
 		{two + "radios:\n\tr: {}", "s.yaml:5: not valid YAML: found character that cannot start any token; indent with spaces"},
 		{two + "radios:\n  r:\n    rate: 1Mbit\n   delay: 1ms\nseed: 1", "s.yaml:7: not valid YAML"},
 		{two + "radios: {r: {delay: ${d}}}", `s.yaml:4: not valid YAML: did not find expected ',' or '}'; inside [ ] or { }, put a parameter in quotes`},
+		{two + "```", "remove the lines of ```"},
 		{two + "seed: 1\nradios: *none", "s.yaml:5: not valid YAML: unknown anchor"},
 		{two + "radios: {r: {delay: 1,5ms}}", "a decimal comma splits a number"},
 		{two + "radios: {r: {delay:5ms}}", "put a space after the colon"},

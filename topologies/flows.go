@@ -4,13 +4,8 @@ import (
 	"cmp"
 	"math"
 	"net/netip"
-	"slices"
-	"sort"
 	"strings"
 	"time"
-
-	"github.com/meshbed/meshbed/impairments"
-	"github.com/meshbed/meshbed/topologies/internal/links"
 )
 
 // Defaults and limits of flows.
@@ -43,7 +38,13 @@ func (p *planner) flows() error {
 		}
 		p.plan.Flows, wanted = append(p.plan.Flows, flow), append(wanted, int(entry.V.Pairs.V))
 	}
-	p.drawPairs(wanted)
+	idle := p.drawPairs(wanted)
+	if len(idle) > 0 && p.awaitContact() {
+		idle = p.drawPairs(wanted)
+	}
+	if len(idle) > 0 {
+		p.warn(p.written.Get("traffic"), "nothing is sent by %s: no two nodes are connected at the start; move start or warmup", strings.Join(idle, ", "))
+	}
 	for _, flow := range p.plan.Flows {
 		draws := p.draws("phase", flow.Name)
 		for i := range flow.Pairs {
@@ -161,94 +162,4 @@ func (p *planner) findTarget(to field[string]) (Pair, error) {
 
 func (p *planner) pair(from, to int) Pair {
 	return Pair{From: from, To: to, Address: p.plan.Ports[p.plan.Nodes[to].Ports[0]].Address}
-}
-
-// drawPairs follows the links up to the start of each flow that has the key pairs.
-func (p *planner) drawPairs(wanted []int) {
-	var waiting []int
-	for i, count := range wanted {
-		if count > 0 {
-			waiting = append(waiting, i)
-		}
-	}
-	if len(waiting) == 0 {
-		return
-	}
-	flows := p.plan.Flows
-	slices.SortStableFunc(waiting, func(a, b int) int { return cmp.Compare(flows[a].Start, flows[b].Start) })
-	up := map[[2]impairments.Port]bool{}
-	var idle []string
-	drawBefore := func(t time.Duration) {
-		if len(waiting) == 0 || flows[waiting[0]].Start >= t {
-			return
-		}
-		parts := p.connected(up)
-		for ; len(waiting) > 0 && flows[waiting[0]].Start < t; waiting = waiting[1:] {
-			flow := &flows[waiting[0]]
-			if flow.Pairs = p.drawAmong(parts, flow.Name, wanted[waiting[0]]); flow.Pairs == nil {
-				idle = append(idle, flow.Name)
-			}
-		}
-	}
-	for at, link := range p.plan.network.Changes(flows[waiting[len(waiting)-1]].Start) {
-		drawBefore(at)
-		if key := [2]impairments.Port{link.From, link.To}; link.Up {
-			up[key] = true
-		} else {
-			delete(up, key)
-		}
-	}
-	drawBefore(math.MaxInt64)
-	if len(idle) > 0 {
-		p.warn(p.written.Get("traffic"), "nothing is sent by %s: no two nodes are connected at the start; move start or warmup", strings.Join(idle, ", "))
-	}
-}
-
-// connected returns the sets of two nodes or more that two-way links join, each in order.
-func (p *planner) connected(up map[[2]impairments.Port]bool) [][]int {
-	parts := links.NewParts(len(p.plan.Nodes))
-	for link := range up {
-		if up[[2]impairments.Port{link[1], link[0]}] {
-			parts.Join(p.plan.Ports[link[0]].Node, p.plan.Ports[link[1]].Node)
-		}
-	}
-	var sets [][]int
-	index := map[int]int{}
-	for node := range p.plan.Nodes {
-		if root := parts.Root(node); parts.Size(root) > 1 {
-			if _, known := index[root]; !known {
-				index[root], sets = len(sets), append(sets, nil)
-			}
-			sets[index[root]] = append(sets[index[root]], node)
-		}
-	}
-	return sets
-}
-
-// drawAmong draws ordered pairs, all equally likely. None repeats before all have been used.
-func (p *planner) drawAmong(sets [][]int, flow string, count int) []Pair {
-	// Pairs are numbered set by set; ends has the number after each set's last.
-	var total int64
-	ends := make([]int64, len(sets))
-	for i, set := range sets {
-		total += int64(len(set)) * int64(len(set)-1)
-		ends[i] = total
-	}
-	var pairs []Pair
-	draws, used := p.draws("pairs", flow), map[int64]bool{}
-	for total > 0 && len(pairs) < count {
-		if int64(len(used)) == total {
-			clear(used)
-		}
-		n := draws.Below(total)
-		if used[n] {
-			continue
-		}
-		used[n] = true
-		i := sort.Search(len(ends), func(i int) bool { return ends[i] > n })
-		size, rest := int64(len(sets[i])), ends[i]-1-n
-		from := rest % size
-		pairs = append(pairs, p.pair(sets[i][from], sets[i][(from+1+rest/size)%size]))
-	}
-	return pairs
 }

@@ -1,10 +1,12 @@
 package topologies
 
 import (
+	"bytes"
 	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -93,6 +95,9 @@ func suggestSource(source string) string {
 	return document.Suggest(source, names, "meshbed list shows the last two")
 }
 
+// pastedLayout finds a no-break space that indents a line or follows its key, as in text copied from a web page.
+var pastedLayout = regexp.MustCompile(`(?m)^ *(-|\w+:)?\x{a0}`)
+
 func parse(file string, yaml []byte, overrides []string, depth int) (*Scenario, error) {
 	clean, note, err := text.Decode(file, yaml)
 	if err != nil {
@@ -102,7 +107,12 @@ func parse(file string, yaml []byte, overrides []string, depth int) (*Scenario, 
 	if note != "" {
 		s.notes = append(s.notes, note)
 	}
-	if s.written, err = document.Parse(file, clean); err != nil {
+	s.written, err = document.Parse(file, clean)
+	if pasted := []byte("\u00a0"); bytes.Contains(clean, pasted) && (err != nil || pastedLayout.Match(clean)) {
+		s.notes = append(s.notes, "no-break spaces were read as spaces")
+		s.written, err = document.Parse(file, bytes.ReplaceAll(clean, pasted, []byte(" ")))
+	}
+	if err != nil {
 		return nil, err
 	}
 	if s.written.Kind != document.Mapping {

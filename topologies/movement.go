@@ -106,7 +106,11 @@ func (p *planner) model(m *member, points mobility.Path) (mobility.Path, error) 
 				return block.KeyErrorf("the model %s needs the key %s; add it", model, key)
 			}
 		}
-		if stray := cmp.Or(m.keys.Position.Node, m.keys.Area.Node); !wanders && stray != nil {
+		position := m.keys.Position
+		if model == "waypoints" && position.V == (pointItems{k.Points.V[0].X, k.Points.V[0].Y}) {
+			position.Node = nil // it only repeats the first point
+		}
+		if stray := cmp.Or(position.Node, m.keys.Area.Node); !wanders && stray != nil {
 			return stray.KeyErrorf("does not apply, since the model %s places the node; remove it", model)
 		}
 		if wanders && !m.keys.Area.Given() {

@@ -147,3 +147,21 @@ func BenchmarkChanges(b *testing.B) {
 		})
 	}
 }
+
+func TestAGroupWithoutDriftHoldsItsFormation(t *testing.T) {
+	plan := planOf(t, "nodes: {g: {count: 2, mobility: {model: group, drift: 0m/s, points: [[0s, 0, 0], [60s, 300, 0]]}}}")
+	for node := range plan.Nodes {
+		from, _ := plan.Position(node, 0)
+		to, _ := plan.Position(node, 30*time.Second)
+		if math.Hypot(float64(to.X-from.X-150), float64(to.Y-from.Y)) > 1e-9 {
+			t.Errorf("node %d went from %v to %v", node, from, to)
+		}
+	}
+}
+
+func TestAPositionMayRepeatTheFirstWaypoint(t *testing.T) {
+	const yaml = "nodes: {a: {position: [1, 2], mobility: {model: waypoints, points: [[0s, 1, 2], [9s, 5, 5]]}}}"
+	planOf(t, yaml)
+	_, err := tryPlan(yaml, "nodes.a.position=[3, 3]")
+	refused(t, err, "the model waypoints places the node")
+}

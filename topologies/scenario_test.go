@@ -360,3 +360,20 @@ events: [{at: 1s, node: g1, run: "echo ${n} $${n} ${HOME}"}]`
 	same(t, "null gives the default", p.Nodes[0].Routing.Config.TCInterval, 5*time.Second)
 	mentions(t, planOf(t, scenario, "routing.protocol=static").Warnings, "routing.tc_interval: left out, since it does not apply to static")
 }
+
+func TestLinkJitterIsTheGreatestOfAnyLink(t *testing.T) {
+	plan := planOf(t, "nodes: {a: , b: }\nlinks: [{between: [a, b], jitter: 1s}]\nevents: [{at: 1s, link: [a, b], set: {reverse: {jitter: 3s}}}]")
+	if plan.LinkJitter != 3*time.Second {
+		t.Errorf("got %v", plan.LinkJitter)
+	}
+}
+
+func TestNoBreakSpacesOfPastedTextAreSpaces(t *testing.T) {
+	plan := planOf(t, strings.ReplaceAll("seed: 7\nnodes:\n  a: {count: 2}", " ", "\u00a0"))
+	if plan.Seed != 7 || len(plan.Nodes) != 2 {
+		t.Errorf("seed %d, %d nodes", plan.Seed, len(plan.Nodes))
+	}
+	if name := planOf(t, "name: a\u00a0b\nnodes: {a: }").Name; name != "a\u00a0b" {
+		t.Errorf("the name is %q", name)
+	}
+}

@@ -225,3 +225,13 @@ func TestRangeAddsNoLinkToASourceThatListsThem(t *testing.T) {
 	p = planOf(t, line+"nodes: {guest: {position: [-400, 0]}}")
 	same(t, "with a guest", told(p), []string{"0s n1>n2", "0s n2>n1", "0s n1>guest", "0s guest>n1", "0s n2>n3", "0s n3>n2"})
 }
+
+func TestFlowsOfATraceThatStartsLateWaitForItsFirstLink(t *testing.T) {
+	trace := fileWith(t, t.TempDir(), "late.txt", "100 CONN a b up\n200 CONN a b down\n")
+	_, plan := loaded(t, trace, "traffic.flow2.start=50s")
+	if flow := plan.Flows[0]; flow.Start.Seconds() != 100 || len(flow.Pairs) != 1 {
+		t.Errorf("got %+v", flow)
+	}
+	mentions(t, plan.Notes, "start with the next link, at 100s")
+	mentions(t, plan.Warnings, "nothing is sent by flow2:")
+}

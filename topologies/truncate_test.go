@@ -2,7 +2,6 @@ package topologies_test
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -98,23 +97,5 @@ events: [{at: 1s, node: n1, do: kill}]`
 	mentions(t, plan.Warnings, "params.spare: nothing uses")
 	if plan.Events[0].Action != topologies.Kill {
 		t.Errorf("the event is %+v", plan.Events[0])
-	}
-}
-
-func TestAGroupWithoutDriftHoldsItsFormation(t *testing.T) {
-	plan := planOf(t, "nodes: {g: {count: 2, mobility: {model: group, drift: 0m/s, points: [[0s, 0, 0], [60s, 300, 0]]}}}")
-	for node := range plan.Nodes {
-		from, _ := plan.Position(node, 0)
-		to, _ := plan.Position(node, 30*time.Second)
-		if math.Hypot(float64(to.X-from.X-150), float64(to.Y-from.Y)) > 1e-9 {
-			t.Errorf("node %d went from %v to %v", node, from, to)
-		}
-	}
-}
-
-func TestLinkJitterIsTheGreatestOfAnyLink(t *testing.T) {
-	plan := planOf(t, "nodes: {a: , b: }\nlinks: [{between: [a, b], jitter: 1s}]\nevents: [{at: 1s, link: [a, b], set: {reverse: {jitter: 3s}}}]")
-	if plan.LinkJitter != 3*time.Second {
-		t.Errorf("got %v", plan.LinkJitter)
 	}
 }

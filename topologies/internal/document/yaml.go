@@ -79,6 +79,8 @@ func syntaxError(file string, data []byte, err error) error {
 	switch source := lines[line-1]; {
 	case tabIndent.Match(source):
 		fix = "indent with spaces, not tabs"
+	case bytes.HasPrefix(source, []byte("```")):
+		fix = "remove the lines of ``` that Markdown puts around it"
 	case bareParam.Match(source):
 		fix = `inside [ ] or { }, put a parameter in quotes: "${name}"`
 	case bytes.ContainsAny(source, "“”‘’"):

@@ -33,7 +33,7 @@ func readTable(b *builder) {
 			t.column[r] = -1
 		}
 		if !t.has(timeColumn) {
-			t.column[endColumn], t.column[stateColumn] = -1, -1
+			t.column[endColumn], t.column[durationColumn], t.column[stateColumn] = -1, -1, -1
 		}
 	} else {
 		t.choosePositionColumns()
@@ -56,6 +56,10 @@ func readTable(b *builder) {
 			b.fail("a quote is never closed")
 		}
 		b.within(len(t.cells), maxFields, "columns")
+		if !found && len(t.cells) > 2 && strings.HasPrefix(t.cells[2], "{") { // NetworkX's dictionary
+			t.cells = t.cells[:2]
+			b.remark("left out: the attributes in { }")
+		}
 		for n := len(t.cells); n > 0 && t.cells[n-1] == ""; n-- {
 			t.cells = t.cells[:n-1]
 		}
@@ -86,16 +90,34 @@ func readTable(b *builder) {
 // assumeHeader takes a table without one for an edge list, unless its first row stands out from the second.
 func (b *builder) assumeHeader() header {
 	head := b.head()
+	if dictionaryEdge.Match(head) {
+		return newHeader([]string{"source", "target"}, spaces)
+	}
+	if oneMovement.Match(head) {
+		h := newHeader([]string{"time", "node", "x", "y"}, spaces)
+		bounds, _, _ := bytes.Cut(head, []byte{'\n'})
+		h.body = bytes.Index(b.data, bounds) + len(bounds)
+		b.note("read as the ONE's movement: a line of bounds, then time, node, x and y")
+		return h
+	}
 	delimiter := bareDelimiter(head)
 	first, rest, _ := splitRow(nil, string(head), delimiter)
 	second, _, _ := splitRow(nil, rest, delimiter)
 	hasDigit := func(cell string) bool { return strings.ContainsAny(cell, "0123456789") }
 	standsOut := len(second) > 0 && !slices.ContainsFunc(first, hasDigit) && slices.ContainsFunc(second, hasDigit)
+	if h := newHeader(first, delimiter); standsOut && h.ofLinks() {
+		line, _, _ := bytes.Cut(head, []byte{'\n'})
+		h.body = bytes.Index(b.data, line) + len(line)
+		return h
+	}
 	if len(first) > 3 || standsOut {
 		b.fail("cannot tell what the columns %s mean; the header of links names `source` and `target`, and that of "+
 			"positions `time`, `node`, and `x` and `y` or `lat` and `lon`", shown(strings.Join(first, ", ")))
 	}
 	b.note("there is no header, so the first two columns were taken for the ends of a link")
+	if len(first) > 1 && rest != "" && !strings.Contains(rest, first[0]) && !strings.Contains(rest, first[1]) && !hasDigit(first[0]) {
+		b.note("%s and %s were taken for nodes; if they are a header, call them `source` and `target`", shown(first[0]), shown(first[1]))
+	}
 	return newHeader([]string{"source", "target", "column 3"}, delimiter)
 }
 
@@ -135,13 +157,17 @@ func (t *tableReader) edge() {
 	case t.has(endColumn):
 		from := t.moment(timeColumn)
 		t.contact(from, true, link)
-		if t.filled(endColumn) {
+		if t.filled(endColumn) && t.cell(endColumn) != "-1" {
 			until := t.moment(endColumn)
 			if until < from {
 				t.fail("the link ends before it starts")
 			}
 			t.contact(until, false, link)
 		}
+	case t.has(durationColumn):
+		from := t.moment(timeColumn)
+		t.contact(from, true, link)
+		t.contact(min(from+t.seconds(t.measure(durationColumn, "time"), "the duration"), maxTime), false, link)
 	case t.has(stateColumn):
 		state := strings.ToLower(t.cell(stateColumn))
 		if state != "up" && state != "down" {
@@ -149,13 +175,13 @@ func (t *tableReader) edge() {
 		}
 		t.contact(t.moment(timeColumn), state == "up", link)
 	default:
-		t.fail("links with a time also need a column `end`, or a column `state` of up and down")
+		t.fail("links with a time also need a column `end` or `duration`, or a column `state` of up and down")
 	}
 }
 
 func (t *tableReader) choosePositionColumns() {
 	t.Ranged = true
-	used := []int{t.column[nodeColumn], t.column[timeColumn], t.column[latitudeColumn], t.column[longitudeColumn]}
+	used := []int{t.column[nodeColumn], t.column[timeColumn], t.column[latitudeColumn], t.column[longitudeColumn], t.column[dateColumn]}
 	if t.inMetres() {
 		used[2], used[3] = t.column[xColumn], t.column[yColumn]
 	}
@@ -167,6 +193,10 @@ func (t *tableReader) choosePositionColumns() {
 }
 
 func (t *tableReader) position() {
+	if t.filled(timeColumn) && !slices.ContainsFunc([]role{nodeColumn, xColumn, yColumn, latitudeColumn, longitudeColumn}, t.filled) {
+		t.omit("rows with a time but no node or position, as SUMO writes for an empty road")
+		return
+	}
 	node := t.node(t.cell(nodeColumn))
 	var point Waypoint
 	if t.has(timeColumn) {

@@ -2,6 +2,8 @@ package formats
 
 import (
 	"bytes"
+	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -14,7 +16,9 @@ const (
 	targetColumn
 	nodeColumn
 	timeColumn
+	dateColumn // beside a time of day
 	endColumn
+	durationColumn
 	stateColumn
 	xColumn
 	yColumn
@@ -25,16 +29,27 @@ const (
 
 // columnNames are in the form that parseLabel gives. Of two columns with one role, the name listed first wins.
 var columnNames = [roles]string{
-	sourceColumn:    "source src from node1 nodea a u sourceid sourcenode fromnode fromnodeid id1",
-	targetColumn:    "target dst dest destination to node2 nodeb b v targetid targetnode tonode tonodeid id2 neighbour neighbor",
-	nodeColumn:      "node nodeid id name nodename vehicle vehicleid device deviceid host",
-	timeColumn:      "time t timestamp datetime seconds timestep timesteptime start starttime begin date",
+	sourceColumn:    "source src from a u id1 origin sender tx transmitter parent",
+	targetColumn:    "target dst dest destination to b v id2 neighbour neighbor receiver rx child",
+	nodeColumn:      "node id name vehicle device host router station uav drone user agent tag",
+	timeColumn:      "time t timestamp datetime seconds timestep timesteptime simtime ts epoch unixtime start starttime begin date",
+	dateColumn:      "date day",
+	durationColumn:  "duration",
 	endColumn:       "end endtime stop until",
 	stateColumn:     "state status event action",
-	xColumn:         "x posx xpos positionx vehiclex easting",
-	yColumn:         "y posy ypos positiony vehicley northing",
+	xColumn:         "x posx xpos positionx xposition xcoord xcoordinate vehiclex easting",
+	yColumn:         "y posy ypos positiony yposition ycoord ycoordinate vehicley northing",
 	latitudeColumn:  "lat latitude",
 	longitudeColumn: "lon lng long longitude",
+}
+
+// ofNode is what may follow the name of a column that holds nodes, as in `source_node_id`.
+var ofNode = regexp.MustCompile(`^(node|router|host)?(id|name|ip|addr|address|mac)?$`)
+
+// names reports whether a column has a name of its role.
+func (l label) names(r role, name string) bool {
+	rest, ok := strings.CutPrefix(l.name, name)
+	return ok && (rest == "" || r <= nodeColumn && len(name) > 1 && ofNode.MatchString(rest))
 }
 
 // spaces stands for the delimiter of a table whose columns are set apart by any white space.
@@ -67,20 +82,42 @@ func newHeader(cells []string, delimiter byte) header {
 		h.column[r] = -1
 		for name := range strings.FieldsSeq(names) {
 			for i, l := range h.labels {
-				if l.name == name && h.column[r] < 0 {
+				if h.column[r] < 0 && l.names(role(r), name) {
 					h.column[r] = i
 				}
 			}
 		}
 	}
+	if h.column[dateColumn] == h.column[timeColumn] {
+		h.column[dateColumn] = -1
+	}
+	if !h.has(nodeColumn) {
+		h.column[nodeColumn] = slices.IndexFunc(h.labels, func(l label) bool { return strings.HasSuffix(l.name, "id") && l.name != "valid" })
+	}
+	if !h.ofLinks() && !h.ofPositions() {
+		h.findTwins()
+	}
 	return h
+}
+
+// twins are the names of a link's ends that differ only in their last character, as `router_1` and `router_2` do.
+var twins = regexp.MustCompile(`^(node|router|host|device|station|vertex|end|endpoint|peer|site|ip)(id|name)?[1a]$`)
+
+func (h *header) findTwins() {
+	for i := 1; i < len(h.labels); i++ {
+		first, second := h.labels[i-1].name, h.labels[i].name
+		if last := len(first) - 1; twins.MatchString(first) && second == first[:last]+string(first[last]+1) {
+			h.column[sourceColumn], h.column[targetColumn] = i-1, i
+			return
+		}
+	}
 }
 
 // findHeader looks for a row that names the columns of links or of positions, below any title.
 func findHeader(data []byte) (header, bool) {
 	const mostTitles, longest = 30, 16 << 10
 	var titles []string
-	offset, tried := 0, 0
+	offset, tried, bare := 0, 0, false
 	for line := range bytes.Lines(data) {
 		offset += len(line)
 		if len(bytes.Trim(line, " \t\n,;|\"")) == 0 {
@@ -95,16 +132,37 @@ func findHeader(data []byte) (header, bool) {
 			// A row `a,b` is a link, and a sentence with "from" and "to" in it is a title.
 			link := h.ofLinks() && h.labels[h.column[sourceColumn]].name == "a" && len(cells) == 2
 			sentence := delimiter == spaces && h.ofLinks() && h.column[targetColumn] != h.column[sourceColumn]+1
+			link = link || h.ofLinks() && h.numbered() && h.reappears(data[offset:])
 			if (h.ofLinks() || h.ofPositions()) && !link && !sentence && (tried == 1 || !h.terse()) {
 				h.body, h.titles = offset, titles
 				return h, true
 			}
+			// What follows a row of bare names is no header either.
+			bare = bare || link && tried == 1
+		}
+		if bare {
+			break
 		}
 		if line[0] != '#' && !bytes.HasPrefix(bytes.ToLower(line), []byte("sep=")) {
 			titles = append(titles, strings.Trim(string(line), " \t\n,;|\""))
 		}
 	}
 	return header{}, false
+}
+
+// numbered reports whether the ends of links are named as nodes often are: host1 and host2.
+func (h *header) numbered() bool { return twins.MatchString(h.labels[h.column[sourceColumn]].name) }
+
+// reappears reports whether one of the first rows links the node that an end's column seems to be named after.
+func (h *header) reappears(rows []byte) bool {
+	source, target := h.labels[h.column[sourceColumn]].written, h.labels[h.column[targetColumn]].written
+	for line := range bytes.Lines(rows[:min(len(rows), 16<<10)]) {
+		cells, _, _ := splitRow(nil, string(line), h.delimiter)
+		if slices.Contains(cells, source) != slices.Contains(cells, target) {
+			return true
+		}
+	}
+	return false
 }
 
 // terse reports whether the header of an edge list could as well be one of its rows.
@@ -124,15 +182,16 @@ func bareDelimiter(head []byte) byte {
 // looksLikeEdges reports whether the first rows are like those of an edge list, and unlike prose.
 func looksLikeEdges(head []byte) bool {
 	delimiter := bareDelimiter(head)
-	rest, rows := string(head), 0
+	rest, rows, width := string(head), 0, 0
 	for ; rest != "" && rows < 2; rows++ {
 		var cells []string
 		if cells, rest, _ = splitRow(nil, rest, delimiter); len(cells) < 2 || strings.HasSuffix(cells[0], ":") {
 			return false
 		}
-		if delimiter == spaces && len(cells) > 3 {
+		if delimiter == spaces && (len(cells) > 3 || rows > 0 && len(cells) != width) {
 			return false
 		}
+		width = len(cells)
 	}
 	return rows == 2 || rows == 1 && delimiter != spaces && !bytes.Contains(head, []byte{' '})
 }

@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"math"
 	"regexp"
 	"strings"
 	"time"
@@ -98,13 +99,31 @@ var (
 	slashedDate = regexp.MustCompile(`^\d\d?/\d\d?/\d\d`)
 )
 
+// unixSeconds takes a number too large for seconds as Unix time in the finer unit that puts it after 2001.
+func (t *tableReader) unixSeconds(value float64) float64 {
+	const year2001 = 1e9
+	for i, unit := range []string{"milliseconds", "microseconds", "nanoseconds"} {
+		if seconds := value / math.Pow10(3*i+3); seconds >= year2001 && seconds <= maxTime.Seconds() {
+			t.remark("times were read as " + unit + " since 1970")
+			return seconds
+		}
+	}
+	return value
+}
+
 // moment reads seconds, a time on the clock, or a date, which counts from 1970.
 func (t *tableReader) moment(r role) time.Duration {
 	cell := t.cell(r)
 	if !strings.ContainsAny(cell, ":/") && strings.Count(cell, "-") < 2 {
 		value := t.measure(r, "time")
+		if value > maxTime.Seconds() && t.labels[t.column[r]].unit == "" {
+			value = t.unixSeconds(value)
+		}
 		t.earliest, t.latest = min(t.earliest, value), max(t.latest, value)
 		return t.seconds(value, "the time")
+	}
+	if t.has(dateColumn) && clockTime.MatchString(cell) {
+		cell = t.cell(dateColumn) + " " + cell
 	}
 	if match := clockTime.FindStringSubmatch(cell); match != nil {
 		total := 0.0

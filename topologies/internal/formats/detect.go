@@ -18,6 +18,9 @@ var (
 	scenarioKey    = regexp.MustCompile(`(?m)^ *(version|name|duration|radios|nodes|links|topology|routing|traffic|events|expect) *:(\s|$)`)
 	xmlRoot        = regexp.MustCompile(`(?i)<(?:\w+:)?(graphml|scenario)[\s>/]`)
 	buriedDocument = regexp.MustCompile(`(?m)^(\{\s*"|<\?xml|<graphml|<scenario)`)
+	// dictionaryEdge starts what NetworkX's write_edgelist writes, and oneMovement the ONE's external movement.
+	dictionaryEdge = regexp.MustCompile(`^[^\s,;]+ [^\s,;]+ \{`)
+	oneMovement    = regexp.MustCompile(`^([\d.eE+-]+[ \t]+){5}[\d.eE+-]+\s*\n[\d.eE+-]+([ \t]+\S+){3}[ \t]*(\n|$)`)
 	dotOpening     = regexp.MustCompile(`(?im)(^|\*/)\s*(strict\s+)?(di)?graph\b[^{\n]*\s*\{`)
 )
 
@@ -26,8 +29,9 @@ var signatures = []struct {
 	format string
 	line   *regexp.Regexp
 }{
-	{ns2, regexp.MustCompile(`(?im)^\s*(\$node_?\(|\$ns_?\s+at\s|\$god_|set god_)`)},
+	{ns2, regexp.MustCompile(`(?im)^\s*(\$node_?\(|\$\w+(\(\d+\))?\s+set\s+[XYZ]_|\$ns_?\s+at\s|\$god_|set god_)`)},
 	{one, regexp.MustCompile(`(?im)^\s*"?[\d.,e+-]+"?[\s;,]+"?CONN"?[\s;,]`)},
+	{one, regexp.MustCompile(`(?m)^[\d.]+\s+C\s+M\d+(\s+\S+){2}\s+\d+`)},
 	{eel, regexp.MustCompile(`(?im)^\s*\S+\s+nem:\d+\s`)},
 	{txtInfo, regexp.MustCompile(`(?im)^\s*(Table: *(Topology|Links|Neighbors|Routes|HNA|MID)\b|Dest\. IP\s+Last hop IP)`)},
 	{dot, dotOpening},
@@ -138,7 +142,7 @@ func (b *builder) sniffJSON() string {
 		case key == "type" && strings.HasPrefix(strings.ToLower(value.text()), "network"),
 			key == "collection", key == "protocol", key == "metric", key == "router_id":
 			format = netJSON
-		case (key == "links" || key == "edges" || key == "nodes") && format != netJSON:
+		case (key == "links" || key == "edges" || key == "nodes" || key == "batadv") && format != netJSON:
 			format = meshnetLab
 			for first := range value.items() {
 				if first.get("cost").exists() || first.get("local_addresses").exists() {
@@ -161,6 +165,9 @@ func (b *builder) guessRows() string {
 		return bonnMotion
 	}
 	head := b.head()
+	if dictionaryEdge.Match(head) || oneMovement.Match(head) {
+		return table
+	}
 	numeric, long, rows := 0, 0, 0
 	fromZero, whole := true, true
 	for line := range bytes.Lines(head) {

@@ -7,7 +7,11 @@ import (
 
 // readMeshnetLab reads meshnet-lab's graphs, and with them Meshviewer's and NetworkX's node-link JSON.
 func readMeshnetLab(b *builder) {
-	g := b.nodeLink(b.json())
+	root := b.json()
+	if graph := root.get("batadv"); graph.isObject() { // Meshviewer's graph.json
+		root = graph
+	}
+	g := b.nodeLink(root)
 	b.readJSONNodes(g.nodes)
 	b.readJSONLinks(g, 0)
 	if b.degrees || !looksLikeDegrees(b.Nodes) {

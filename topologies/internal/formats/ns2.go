@@ -70,24 +70,26 @@ func (b *builder) readScript() []*mover {
 			}
 		}
 		content, _, _ := bytes.Cut(line, []byte{'#'})
-		if words = splitWords(words[:0], content, `";{}`); len(words) == 0 {
-			continue
-		}
-		command, at, timed := words, time.Duration(0), false
-		if len(words) > 3 && (is(words[0], "$ns_") || is(words[0], "$ns")) && is(words[1], "at") {
-			command, at, timed = words[3:], b.time(words[2]), true
-		}
-		id, isNode := ns2Node(command[0])
-		switch {
-		case is(command[0], "$god_"), len(command) > 1 && is(command[0], "set") && is(command[1], "god_"):
-			b.omit("$god_ lines, which hold hop counts")
-		case isNode && len(command) == 3 && is(command[1], "random-motion") && is(command[2], "0"):
-			moverOf(id)
-		case isNode && b.order(moverOf(id), command[1:], at, timed):
-			orders++
-			b.within(orders, maxWaypoints, "waypoints")
-		default:
-			b.fail("%s is not understood; a line either sets X_, Y_ or Z_ or gives a setdest, and no Tcl is run", shown(line))
+		for statement := range bytes.SplitSeq(content, []byte{';'}) {
+			if words = splitWords(words[:0], statement, `"{}\`); len(words) == 0 || b.err != nil {
+				continue
+			}
+			command, at, timed := words, time.Duration(0), false
+			if len(words) > 3 && (is(words[0], "$ns_") || is(words[0], "$ns")) && is(words[1], "at") {
+				command, at, timed = words[3:], b.time(words[2]), true
+			}
+			id, isNode := ns2Node(command[0])
+			switch {
+			case is(command[0], "$god_"), len(command) > 1 && is(command[0], "set") && is(command[1], "god_"):
+				b.omit("$god_ lines, which hold hop counts")
+			case isNode && len(command) == 3 && is(command[1], "random-motion") && is(command[2], "0"):
+				moverOf(id)
+			case isNode && b.order(moverOf(id), command[1:], at, timed):
+				orders++
+				b.within(orders, maxWaypoints, "waypoints")
+			default:
+				b.fail("%s is not understood; a line either sets X_, Y_ or Z_ or gives a setdest, and no Tcl is run", shown(line))
+			}
 		}
 	}
 	if b.err != nil {
@@ -101,11 +103,15 @@ func (b *builder) readScript() []*mover {
 	return sorted
 }
 
-// ns2Node finds the 7 in $node_(7).
+// ns2Node finds the 7 in $node_(7), or in $n(7) and $n7 as scripts written by hand have it.
 func ns2Node(word []byte) (id []byte, ok bool) {
-	variable, rest, _ := bytes.Cut(word, []byte{'('})
-	id, ok = bytes.CutSuffix(rest, []byte{')'})
-	return id, ok && len(id) > 0 && (is(variable, "$node_") || is(variable, "$node"))
+	variable, rest, indexed := bytes.Cut(word, []byte{'('})
+	if id, ok = bytes.CutSuffix(rest, []byte{')'}); !indexed {
+		variable = bytes.TrimRight(word, "0123456789")
+		id, ok = word[len(variable):], true
+	}
+	variable = bytes.TrimSuffix(variable, []byte{'_'})
+	return id, ok && len(id) > 0 && id[0] != '$' && (is(variable, "$node") || is(variable, "$n"))
 }
 
 // order reports whether the words are a command to a node.
