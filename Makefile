@@ -7,6 +7,8 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo deve
 PROCS   ?= 4
 ARCHES  ?= amd64 arm64
 DIST    ?= dist
+# How long each fuzz target runs. FUZZ=REGEXP selects some.
+FUZZTIME ?= 1m
 
 GOLANGCI_LINT := v2.15.0
 ACTIONLINT    := v1.7.12
@@ -16,7 +18,7 @@ PROGRAMS := ./orchestrator/cmd/meshbed ./daemon/cmd/holsrd
 BUILD    := $(GO) build -ldflags '-s -w -X main.version=$(VERSION)'
 TOOLS    := $(CURDIR)/.tools
 
-.PHONY: demo build install test unit e2e lint bench dist clean
+.PHONY: demo build install test unit e2e fuzz lint bench dist clean
 
 demo: build
 	@backend=netns; \
@@ -41,6 +43,9 @@ unit:
 
 e2e:
 	$(GO) tool ginkgo --procs=$(PROCS) --timeout=28m --silence-skips $(if $(LABELS),--label-filter='$(LABELS)') $(if $(FOCUS),--focus='$(FOCUS)') ./e2e
+
+fuzz:
+	GO='$(GO)' .ci/fuzz '$(FUZZTIME)' '$(FUZZ)'
 
 lint: $(TOOLS)/golangci-lint-$(GOLANGCI_LINT) $(TOOLS)/actionlint-$(ACTIONLINT)
 	$(GO) vet ./...
