@@ -18,7 +18,7 @@ func (h *hierarchy) announce(t *olsr.Table, views []view) {
 		if len(l.subnets) > 0 || slices.ContainsFunc(within, entry.network) {
 			above = h.above(i, views)
 		}
-		l.announcer.set(h.exceptions(within, beneath, above))
+		l.announcer.set(h.exceptions(within, slices.Concat(beneath, l.subnetEntries(), above)))
 		beneath = l.summarise(slices.Concat(within, l.lingering(t), beneath).sort(), above)
 	}
 	h.levels[h.top].announcer.set(beneath)
@@ -81,13 +81,13 @@ func (l *level) subnetEntries() (entries list) {
 // cluster would swallow. With them the longest prefix wins across clusters. A
 // subnet that is also announced elsewhere is listed too, so that its head here
 // names its members.
-func (h *hierarchy) exceptions(within, beneath, above list) list {
+func (h *hierarchy) exceptions(within, elsewhere list) list {
 	local := within.set(entry.network)
 	if len(local.Prefixes()) == 0 {
 		return nil
 	}
 	mesh := prefix.NewSet(h.meshOutside(within.set(func(e entry) bool { return e.kind == subnet })))
-	return slices.DeleteFunc(slices.Concat(beneath, above), func(e entry) bool {
+	return slices.DeleteFunc(elsewhere, func(e entry) bool {
 		if same, ok := within.find(e.Prefix); ok && same.routed() {
 			return !e.routed() || same.kind != subnet
 		}
