@@ -1,7 +1,7 @@
 // Package virtual is the back end that runs a plan in virtual time: holsrd's
 // own Router in every node, exchanging encoded packets over the radio model of
 // the air medium, all on one event queue. It needs no privilege and no Linux.
-// A run uses one goroutine and reads the clock only to report its cost, so its
+// A run is simulated by one goroutine, which reads the clock only to report its cost, so its
 // result depends on the plan alone.
 package virtual
 
