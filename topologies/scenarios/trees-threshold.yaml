@@ -18,7 +18,7 @@ nodes:
     mobility:
       model: group
       radius: 350m
-      drift: 0.001m/s
+      drift: 0m/s
       points: [[0s, 2000, 350], [50s, 2000, 350], [70s, 850, 350], [250s, 850, 350], [270s, 2000, 350]]
 
 routing: {protocol: trees, trees: {threshold: 60}}
