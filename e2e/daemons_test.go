@@ -55,6 +55,23 @@ var _ = Describe("other routing daemons", func() {
 		Expect(result.Host.DaemonPSSKiB).To(HaveValue(BeNumerically(">", 0)))
 	}, Entry("over IPv4", "4"), Entry("over IPv6", "6"))
 
+	It("compares holsrd with babeld in the one table of a sweep", func() {
+		need("babeld")
+		out := tempDir()
+		ended := meshbed("sweep", gatewayLine("4", "{hello_interval: 200ms}"), "--out", out, "--seeds", "1",
+			"--set", "routing.tc_interval=500ms", "--vary", "routing.protocol=holsr,babeld")
+		Expect(ended.Code).To(BeZero(), ended.Stderr)
+		GinkgoWriter.Print(ended.Stdout)
+		Expect(ended.Stdout).To(MatchRegexp(`(?m)^ +holsr +\d.*\n +babeld +\d`))
+		rows := readTable(out, "runs.csv")
+		Expect(rows).To(HaveExactElements(HaveKeyWithValue("routing.protocol", "holsr"), HaveKeyWithValue("routing.protocol", "babeld")))
+		for _, row := range rows {
+			Expect(row).To(And(HaveKeyWithValue("reachability", "1"), HaveKeyWithValue("delivery.ratio", "1")))
+			Expect(numberIn(row, "control.bytes")).To(BeNumerically(">", 0))
+		}
+		Expect(rows[1]).To(HaveKeyWithValue("routing.changes", ""))
+	})
+
 	It("runs any command as the daemon", func() {
 		need("babeld")
 		const babeld = `{protocol: command, control_port: 6696, command: "babeld -I '' -S state -w -h 0.2 -C 'redistribute proto 250' $MESHBED_INTERFACES"}`

@@ -1,0 +1,112 @@
+package orchestrator_test
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/meshbed/meshbed/orchestrator"
+	"github.com/meshbed/meshbed/topologies"
+)
+
+func startLine(ctx context.Context, t *testing.T, overrides ...string) *orchestrator.Lab {
+	t.Helper()
+	if noLabs != nil {
+		t.Skip("this host allows no network namespaces; see 'meshbed doctor'")
+	}
+	scenario, err := topologies.Load("line:3", append(overrides, "routing.protocol=static")...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	lab, err := orchestrator.Start(ctx, scenario, orchestrator.Options{Out: t.TempDir()})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _, _ = lab.Stop() })
+	return lab
+}
+
+func TestStopWritesTheResultOnceAndEndsAllCalls(t *testing.T) {
+	lab := startLine(t.Context(), t)
+	blocked := make(chan error)
+	go func() { _, err := lab.Exec(t.Context(), "n1", "sleep", "1000"); blocked <- err }()
+	result, err := lab.Stop()
+	if err != nil || result.Verdict != orchestrator.Pass {
+		t.Fatalf("Stop = %+v, %v", result, err)
+	}
+	if again, err := lab.Stop(); again != result || err != nil {
+		t.Errorf("a second Stop = %p, %v; want %p", again, err, result)
+	}
+	if _, err := os.Stat(filepath.Join(result.Dir, "report.html")); err != nil {
+		t.Error(err)
+	}
+	for _, err := range []error{<-blocked, lab.WaitForRoutes(t.Context()), lab.Link(t.Context(), "n1", "n2", orchestrator.LinkEdit{Down: true})} {
+		if !errors.Is(err, orchestrator.ErrStopped) {
+			t.Errorf("got %v, want ErrStopped", err)
+		}
+	}
+}
+
+func TestALabThatEndsEarlyIsInterrupted(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancelled, unchecked := startLine(ctx, t), startLine(t.Context(), t, "expect=[loops == 0]")
+	cancel()
+	for cancelled.WaitForRoutes(t.Context()) == nil {
+		time.Sleep(time.Millisecond)
+	}
+	for _, lab := range []*orchestrator.Lab{cancelled, unchecked} {
+		if result, err := lab.Stop(); err != nil || result.Verdict != orchestrator.Interrupted {
+			t.Errorf("Stop = %+v, %v", result, err)
+		}
+	}
+}
+
+func TestStaticRoutesFollowAnEditAtOnce(t *testing.T) {
+	lab := startLine(t.Context(), t)
+	if err := lab.Link(t.Context(), "n1", "n3", orchestrator.LinkEdit{Up: true}); err != nil {
+		t.Fatal(err)
+	}
+	status, err := lab.Status(t.Context(), "n1")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if routes := status.Nodes["n1"].Routes; !slices.ContainsFunc(routes, func(r orchestrator.Route) bool { return r.To == "n3" && r.Via == "n3" }) {
+		t.Errorf("n1 has %+v, and no direct route to n3", routes)
+	}
+	if len(status.Nodes) != 1 || len(status.Links) != 2 {
+		t.Errorf("the status of n1 has %v and %+v", status.Names, status.Links)
+	}
+}
+
+func TestExecEndsAProgramWithItsContext(t *testing.T) {
+	lab, dir := startLine(t.Context(), t), t.TempDir()
+	ctx, cancel := context.WithCancel(t.Context())
+	pidFile := filepath.Join(dir, "pid")
+	go func() {
+		defer cancel()
+		_, _ = lab.Exec(ctx, "n2", "sh", "-c", `until [ -s "$0" ]; do sleep 0.01; done`, pidFile)
+	}()
+	ended, err := lab.Exec(ctx, "n1", "sh", "-c", `trap '' HUP; echo begun; echo $$ >"$0"; exec sleep 1000`, pidFile)
+	if !errors.Is(err, context.Canceled) || ended.Output != "begun\n" {
+		t.Fatalf("Exec = %+v, %v", ended, err)
+	}
+	ctx, cancel = context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	if _, err := lab.Exec(ctx, "n1", "sh", "-c", `while kill -0 $(cat "$0"); do sleep 0.05; done`, pidFile); err != nil {
+		t.Errorf("the program lives on: %v", err)
+	}
+}
+
+func TestStartRefusesVirtualTime(t *testing.T) {
+	scenario, err := topologies.Load("line:2")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := orchestrator.Start(t.Context(), scenario, orchestrator.Options{Backend: "virtual"}); !errors.As(err, new(*topologies.Error)) {
+		t.Errorf("got %v, want a *topologies.Error", err)
+	}
+}
