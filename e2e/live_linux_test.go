@@ -126,12 +126,13 @@ var _ = Describe("A live lab", func() {
 	})
 
 	It("does the same without root", func() {
-		needRoot()
-		d := newDesk(asNobody)
-		if d.try("doctor").Code != 0 {
-			Skip("this host allows no user namespaces; see 'meshbed doctor'")
-		}
-		d.cutAndMend()
+		needUserNamespaces()
+		newDesk(withoutRoot).cutAndMend()
+	})
+
+	It("does the same on docker", Label("docker"), func() {
+		needDocker()
+		newDesk(nil).cutAndMend("--backend", "docker")
 	})
 
 	It("plays its scenario, goes on past its end, and is judged when it is stopped", func() {
@@ -234,7 +235,7 @@ expect: [measured_s >= 2]
 				Expect(os.Stat(filepath.Join(d.dir, path))).To(HaveField("Mode().Perm()", mode))
 			}
 			if os.Geteuid() == 0 {
-				other := desk{d.dir, asNobody}
+				other := desk{d.dir, withoutRoot}
 				Expect(other.try("exec", "n1", "--", "true")).To(And(HaveField("Code", 3), HaveField("Stderr", ContainSubstring("belongs to another user"))))
 			}
 		})
