@@ -232,7 +232,9 @@ expect: [measured_s >= 2]
 
 		It("is its owner's alone", func() {
 			for path, mode := range map[string]os.FileMode{"labs": 0o700, "labs/line-4.sock": 0o600} {
-				Expect(os.Stat(filepath.Join(d.dir, path))).To(HaveField("Mode().Perm()", mode))
+				info, err := os.Stat(filepath.Join(d.dir, path))
+				Expect(err).NotTo(HaveOccurred())
+				Expect(info.Mode().Perm()).To(Equal(mode))
 			}
 			if os.Geteuid() == 0 {
 				other := desk{d.dir, withoutRoot}
