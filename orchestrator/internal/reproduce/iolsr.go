@@ -119,9 +119,8 @@ func burstFigure(cases []burstCase, numbers, title, unit string, value func(*bat
 		Series: []report.Series{{Name: "OLSR 2 s"}, {Name: "OLSR 20 s"}, {Name: "OLSR 100 s"}, {Name: "linear"}, {Name: "exp2"}, {Name: "exp3"}},
 	}
 	for _, c := range cases {
-		for i, b := range []*batch{c.olsr2, c.olsr20, c.olsr100, c.linear, c.exp2, c.exp3} {
-			figure.Series[i].Points = append(figure.Series[i].Points, value(b).bar(c.probability))
-		}
+		bar := func(b *batch) report.Point { return value(b).bar(c.probability) }
+		extend(&figure, bar(c.olsr2), bar(c.olsr20), bar(c.olsr100), bar(c.linear), bar(c.exp2), bar(c.exp3))
 	}
 	return figure
 }
