@@ -19,6 +19,7 @@ services:
       - NET_ADMIN         # veth pairs, addresses, routes, netem
       - NET_RAW           # the air medium's packet socket, and ping
       - NET_BIND_SERVICE  # OLSR's port 698 and the flows' port 9
+      - NET_BROADCAST     # hear the route changes of every node on one socket
       - DAC_OVERRIDE      # write results into a folder that is yours
       - CHOWN             # and make them yours
     security_opt:
@@ -35,6 +36,6 @@ services:
     # Specs kill supervisors, and someone must collect the orphans.
     init: true
     # Docker's usual capabilities stay, since specs also run as another user.
-    cap_add: [SYS_ADMIN, NET_ADMIN]
+    cap_add: [SYS_ADMIN, NET_ADMIN, NET_BROADCAST]
     security_opt:
       - apparmor:unconfined

@@ -80,6 +80,7 @@ func busyboxRoot(files map[string]string) string {
 	}
 	write("bin/busybox", readFile(path))
 	write("tmp/.keep", "")
+	write("run/.keep", "")
 	for name, content := range files {
 		write(name, content)
 	}

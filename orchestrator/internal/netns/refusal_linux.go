@@ -30,7 +30,7 @@ func readSetting(name string) string {
 func fix(err error, privileged bool, setting func(name string) string) string {
 	const (
 		virtual   = "; --backend virtual needs no privilege"
-		container = "in a container, give it the capabilities SYS_ADMIN and NET_ADMIN and no AppArmor profile, as docker-compose.yml does"
+		container = "in a container, give it the capabilities SYS_ADMIN, NET_ADMIN and NET_BROADCAST and no AppArmor profile, as docker-compose.yml does"
 	)
 	denied := errors.Is(err, unix.EPERM) || errors.Is(err, unix.EACCES)
 	switch {
