@@ -77,6 +77,14 @@ var _ = Describe("HOLSR", func() {
 		Entry("on IPv6", 6, "fdaa:1::", "fdaa:2::", 64, "::/0", "2001:db8::1"),
 	)
 
+	It("reaches its paper's saving in packets in a quick reproduction, as MORHE does", func() {
+		ended := meshbed("reproduce", "holsr", "morhe", "--quick")
+		Expect(ended.Code).To(BeZero(), ended.Stderr)
+		Expect(ended.Stdout).To(MatchRegexp(`Table I: packets, pause 0 s .* reached`))
+		Expect(ended.Stdout).To(MatchRegexp(`Control packets received.* reached`))
+		Expect(ended.Stdout).NotTo(ContainSubstring("not measured"))
+	})
+
 	It("recovers from the lost head of the demo, whatever the seed", func() {
 		for seed := 1; seed <= 5; seed++ {
 			result := pass("rescue", "--backend", "virtual", "--seed", fmt.Sprint(seed))
