@@ -132,9 +132,9 @@ events:
 		killed.Kill().Wait(time.Minute)
 		Eventually(killed.containers).Within(time.Minute).ProbeEvery(300 * time.Millisecond).Should(ConsistOf(paused))
 
-		By("killing another while it makes its containers")
+		By("killing another while it starts its containers")
 		early := startRun(nil, "line:6", "--backend", "docker")
-		Eventually(early.containers).Within(time.Minute).ProbeEvery(50 * time.Millisecond).ShouldNot(BeEmpty())
+		Eventually(early.containers).Within(time.Minute).ProbeEvery(50 * time.Millisecond).Should(HaveLen(6))
 		early.Kill().Wait(time.Minute)
 
 		Expect(outputOf(program("meshbed", "clean"))).To(And(ContainSubstring("removed lab "+id+" (1 container)"), ContainSubstring("spared the running lab")))
