@@ -66,7 +66,8 @@ func (r watchedRun) awaitProcess(name string) (pid int) {
 // awaitMark waits until a run event has made the file "mark" in n1.
 func (r watchedRun) awaitMark() {
 	GinkgoHelper()
-	Eventually(filepath.Join(r.out, "nodes/n1/mark")).Within(time.Minute).Should(BeAnExistingFile())
+	mark := filepath.Join(r.out, "nodes/n1/mark")
+	Eventually(mark).Within(time.Minute).Should(BeAnExistingFile())
 }
 
 func (r watchedRun) result(code int) *orchestrator.Result {

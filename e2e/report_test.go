@@ -88,7 +88,7 @@ var _ = Describe("The report in a browser", Label("browser"), Ordered, ContinueO
 		paused := b.text("#clock")
 		Consistently(func() string { return b.text("#clock") }).WithTimeout(500 * time.Millisecond).Should(Equal(paused))
 		Expect(walker()[1]).To(BeNumerically(">", before[1]), "the walker goes south")
-		Expect(evaluate[string](b, `byId('map').toDataURL()`) == picture).To(BeFalse(), "the map is drawn again")
+		Expect(evaluate[string](b, `byId('map').toDataURL()`)).NotTo(Equal(picture), "the map is drawn again")
 	})
 
 	It("shows the path, and a clicked node's head, neighbours and routes, as they were at the slider's time", func() {
@@ -187,7 +187,7 @@ var _ = Describe("meshbed report", func() {
 		before := readFile(dir, "report.html")
 		Expect(os.Remove(filepath.Join(dir, "report.html"))).To(Succeed())
 		Expect(meshbed("report", dir)).To(Equal(outcome{Stdout: filepath.Join(dir, "report.html") + "\n"}))
-		Expect(readFile(dir, "report.html") == before).To(BeTrue())
+		Expect(readFile(dir, "report.html")).To(Equal(before))
 		Expect(readFile(dir, "charts", "delay.pdf")).To(HavePrefix("%PDF-"))
 	})
 

@@ -85,10 +85,10 @@ func (b *backbone) offer(to int, views []view, subnets prefix.Set) prefix.Set {
 	offer := slices.Concat(subnets.Prefixes(), b.node.Config().Announce)
 	var beneath, backboneHosts []netip.Prefix
 	for from, v := range views {
-		switch {
-		case from == to:
+		switch from {
+		case to:
 			continue
-		case from == b.top:
+		case b.top:
 			backboneHosts, offer = v.hosts, append(offer, v.networks.Prefixes()...)
 		default:
 			beneath = append(append(beneath, v.hosts...), v.networks.Prefixes()...)
