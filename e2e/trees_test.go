@@ -1,6 +1,8 @@
 package e2e_test
 
 import (
+	"path/filepath"
+
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 )
@@ -54,5 +56,19 @@ expect:
 
 	It("switches into trees and out again as the network grows and shrinks", func() {
 		pass("trees-threshold", "--backend", "virtual")
+	})
+
+	It("reaches every claim of its quick reproduction, and writes the figures' data", func() {
+		out := tempDir()
+		ended := meshbed("reproduce", "trees", "--quick", "--jobs", "1", "--format", "json", "--out", out)
+		Expect(ended.Code).To(BeZero(), ended.Stderr)
+		type claim struct {
+			Claim, Target string
+			Holds         bool
+		}
+		claims := decode[[]struct{ Claims []claim }](ended)[0].Claims
+		Expect(claims).To(ContainElement(HaveField("Claim", "Runs that switch into trees and out")))
+		Expect(claims).To(HaveEach(Or(HaveField("Target", ""), HaveField("Holds", true))))
+		Expect(filepath.Join(out, "charts", "trees-control.csv")).To(BeARegularFile())
 	})
 })
