@@ -173,9 +173,9 @@ func (p *planner) suitOlsrd(choices []*routingChoice) error {
 	if olsrd < 0 {
 		return nil
 	}
-	// olsrd misreads the RFC's TC messages over IPv6.
+	// With the RFC's messages olsrd misses routes, so ETX is the default. It has hysteresis only without ETX.
 	common := daemon.DefaultOptions()
-	if p.plan.IPv6 {
+	if p.plan.IPv6 || !slices.ContainsFunc(speakers, func(c *routingChoice) bool { return c.Config.Hysteresis }) {
 		common.Metric = daemon.ETX
 	}
 	for _, key := range []string{"metric", "etx_encoding"} {
@@ -206,8 +206,12 @@ func (p *planner) suitOlsrd(choices []*routingChoice) error {
 		c.Config.TCRedundancy, c.Config.Metric, c.Config.ETXEncoding = olsrdRedundancy, common.Metric, common.ETXEncoding
 		mixed = mixed || c.Kind == Holsrd
 	}
-	if p.plan.IPv6 && common.Metric == daemon.Hops {
-		p.warn(speakers[olsrd].at, "over IPv6, olsrd misreads the TC messages of metric hops; expect missing routes, or set metric: etx")
+	if common.Metric == daemon.Hops {
+		fault := "with metric hops, olsrd can pass over a change until the next one"
+		if p.plan.IPv6 {
+			fault = "over IPv6, olsrd misreads the TC messages of metric hops"
+		}
+		p.warn(speakers[olsrd].at, "%s; expect missing routes, or set metric: etx", fault)
 	}
 	settings := "metric: hops (RFC 3626 messages)"
 	if common.Metric == daemon.ETX {

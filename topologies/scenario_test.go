@@ -337,10 +337,12 @@ func TestHolsrdIsSuitedToOlsrd(t *testing.T) {
 		return slices.Compact(all)
 	}
 	p := planOf(t, mixed)
-	same(t, "IPv4", settings(p), []string{"2 hops"})
-	mentions(t, p.Notes, "holsrd and olsrd both run with tc_redundancy: 2 and metric: hops")
+	same(t, "IPv4", settings(p), []string{"2 etx"})
+	mentions(t, p.Notes, "holsrd and olsrd both run with tc_redundancy: 2 and metric: etx")
 	same(t, "IPv6", settings(planOf(t, mixed, "ip=6")), []string{"2 etx"})
-	same(t, "olsrd's metric", settings(planOf(t, mixed, "nodes.n2.routing.metric=etx")), []string{"2 etx"})
+	same(t, "olsrd's metric", settings(planOf(t, mixed, "nodes.n2.routing.metric=hops")), []string{"2 hops"})
+	same(t, "with hysteresis", settings(planOf(t, mixed, "routing.hysteresis=true")), []string{"2 hops"})
+	mentions(t, planOf(t, mixed, "routing.metric=hops").Warnings, "olsrd can pass over a change")
 	mentions(t, planOf(t, mixed, "routing.protocol=trees").Warnings, "olsrd reads the TC bytes")
 }
 
