@@ -20,8 +20,31 @@ var binDir string
 
 func TestE2E(t *testing.T) {
 	RegisterFailHandler(Fail)
-	RunSpecs(t, "meshbed")
+	suite, reporter := GinkgoConfiguration()
+	suite.FlakeAttempts = 3
+	RunSpecs(t, "meshbed", suite, reporter)
 }
+
+// attempt describes this process's latest attempt at a spec.
+var attempt struct {
+	sawInvalidRun bool
+	failure       string
+}
+
+// An invalid run tells of the host and of nothing else, so a spec that failed
+// after one gets another attempt. Any other failure stands.
+var _ = BeforeEach(func() {
+	if CurrentSpecReport().NumAttempts > 1 && !attempt.sawInvalidRun {
+		Fail(attempt.failure)
+	}
+	attempt.sawInvalidRun, attempt.failure = false, ""
+})
+
+var _ = AfterEach(func() {
+	if failure := CurrentSpecReport().Failure; attempt.failure == "" {
+		attempt.failure = failure.Location.String() + ": " + failure.Message
+	}
+})
 
 // MESHBED_BIN names a folder of programs that are already built, for a host without Go.
 var _ = SynchronizedBeforeSuite(func() []byte {

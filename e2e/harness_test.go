@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"sync"
 	"time"
 
@@ -61,16 +62,27 @@ func program(name string, args ...string) *exec.Cmd {
 // start starts a command, which is killed if it outlives the spec.
 func start(command *exec.Cmd) *gexec.Session {
 	GinkgoHelper()
+	if filepath.Base(command.Path) == "tshark" || slices.Contains(command.Args, "virtual") || slices.Contains(command.Args, "reproduce") {
+		yield(command)
+	}
 	session, err := gexec.Start(command, nil, GinkgoWriter)
 	Expect(err).NotTo(HaveOccurred())
 	DeferCleanup(func() { session.Kill().Wait(time.Minute) })
 	return session
 }
 
+// yield lowers the priority of a command that only computes, so that the labs of other specs keep time.
+func yield(command *exec.Cmd) {
+	if nice, err := exec.LookPath("nice"); err == nil {
+		command.Path, command.Args = nice, append([]string{"nice", "-n", "19", command.Path}, command.Args[1:]...)
+	}
+}
+
 // finish waits for a started command.
 func finish(session *gexec.Session) outcome {
 	GinkgoHelper()
 	session.Wait(patience)
+	attempt.sawInvalidRun = attempt.sawInvalidRun || session.ExitCode() == 4
 	return outcome{session.ExitCode(), string(session.Out.Contents()), string(session.Err.Contents())}
 }
 
@@ -80,22 +92,16 @@ func meshbed(args ...string) outcome {
 	return finish(start(program("meshbed", args...)))
 }
 
-// run runs a source to a verdict. The result's Dir is its folder. An invalid run
-// tells of the host and of nothing else, so it is made again, twice at most.
+// run runs a source to pass or fail. The result's Dir is its folder.
 func run(source string, flags ...string) *orchestrator.Result {
 	GinkgoHelper()
-	for attempt := 1; ; attempt++ {
-		out := filepath.Join(tempDir(), "out")
-		ended := meshbed(append([]string{"run", source, "--out", out}, flags...)...)
-		GinkgoWriter.Print(ended.Stdout)
-		Expect(ended.Code).To(BeElementOf(0, 1, 4), ended.Stderr)
-		result, err := orchestrator.ReadResult(out)
-		Expect(err).NotTo(HaveOccurred())
-		if result.Verdict != orchestrator.Invalid || attempt == 3 {
-			return result
-		}
-		AddReportEntry("repeated after an invalid run", result.Problems[0])
-	}
+	out := filepath.Join(tempDir(), "out")
+	ended := meshbed(append([]string{"run", source, "--out", out}, flags...)...)
+	GinkgoWriter.Print(ended.Stdout)
+	Expect(ended.Code).To(BeElementOf(0, 1), ended.Stderr)
+	result, err := orchestrator.ReadResult(out)
+	Expect(err).NotTo(HaveOccurred())
+	return result
 }
 
 // pass is run for a source whose verdict must be pass.

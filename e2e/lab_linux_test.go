@@ -125,6 +125,10 @@ var _ = Describe("a lab and its host", func() {
 			own = startRun(nil, "detour")
 			wrong = startRun(nil, "detour", "--set", "expect[1]=flows.before.delay_ms.p50 <= 5")
 			unprivileged = startRun(withoutRoot, "detour")
+			for _, r := range []watchedRun{own, wrong, unprivileged} {
+				ended := finish(r.Session)
+				Expect(ended.Code).NotTo(Equal(4), ended.Stdout)
+			}
 		})
 		expectPass := func(r watchedRun) {
 			result := r.result(0)
