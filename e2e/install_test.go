@@ -45,6 +45,7 @@ var _ = Describe("Installing", func() {
 
 		succeed("dpkg-deb", "--extract", filepath.Join(dist, "meshbed_1.2.3_"+runtime.GOARCH+".deb"), unpacked)
 		Expect(readFile(unpacked, "lib/systemd/system/holsrd.service")).To(ContainSubstring("ExecStart=/usr/bin/holsrd"))
+		Expect(readFile(unpacked, "usr/share/doc/meshbed/NOTICES")).To(ContainSubstring("SIL OPEN FONT LICENSE"))
 		for _, name := range []string{"meshbed", "holsrd"} {
 			Expect(succeed(filepath.Join(unpacked, "usr/bin", name), "--version")).To(ContainSubstring("v1.2.3"))
 		}
