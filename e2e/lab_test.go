@@ -117,6 +117,7 @@ traffic:
 		// Four nodes send a HELLO every 225 to 300 ms for 3 s.
 		Expect(result.Control.ByType["HELLO"].Messages).To(BeNumerically("~", 46, 12))
 		Expect(result.Control.PacketsReceived).To(BeNumerically(">", result.Control.Packets))
+		Expect(result.Control.ByType["HELLO"].BytesReceived).To(BeNumerically(">", result.Control.ByType["HELLO"].Bytes))
 	},
 		Entry("over IPv4, also to a network behind a gateway", "4", "192.0.2.0/24", "192.0.2.7"),
 		Entry("over IPv6", "6", "2001:db8::/32", "2001:db8::7"),

@@ -129,6 +129,7 @@ expect:
   - flows.after.delay_ms.p50 < 24
   - control.by_type.TC.messages > 0
   - control.packets_received > 0
+  - control.by_type.TC.bytes_received > 0
   - drops.out_of_range >= 10
 `
 

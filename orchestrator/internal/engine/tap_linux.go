@@ -54,6 +54,14 @@ func (t *tap) isControl(p traffic.Packet) bool {
 	return p.Protocol == traffic.UDP && (slices.Contains(t.controlPorts, p.Destination) || slices.Contains(t.controlPorts, p.Source))
 }
 
+// olsrIn returns the OLSR packet that a routing packet carries, or nil for another protocol's.
+func olsrIn(p traffic.Packet) []byte {
+	if p.Destination != wire.Port {
+		return nil
+	}
+	return p.Payload
+}
+
 func (t *tap) node(port impairments.Port) int { return t.lab.plan.Ports[port].Node }
 
 func (t *tap) Sent(from impairments.Port, frame []byte) {
@@ -66,10 +74,8 @@ func (t *tap) Sent(from impairments.Port, frame []byte) {
 	}
 	switch p, ok := traffic.Parse(frame); {
 	case !ok:
-	case t.isControl(p) && p.Destination == wire.Port:
-		t.lab.recorder.ControlSent(now, from, p.Size, p.Payload)
 	case t.isControl(p):
-		t.lab.recorder.ControlSent(now, from, p.Size, nil)
+		t.lab.recorder.ControlSent(now, from, p.Size, olsrIn(p))
 	default:
 		t.ledger.Leave(t.node(from), t.lab.traffic.Flow(p))
 	}
@@ -82,7 +88,7 @@ func (t *tap) Received(to impairments.Port, frame []byte) {
 		return
 	}
 	if t.isControl(p) {
-		t.lab.recorder.ControlReceived(now, p.Size)
+		t.lab.recorder.ControlReceived(now, p.Size, olsrIn(p))
 	} else if flow := t.lab.traffic.Flow(p); flow != traffic.NoFlow && t.lab.traffic.Relays(t.node(to), p) {
 		t.ledger.Enter(t.node(to), flow)
 	}

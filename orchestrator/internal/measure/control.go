@@ -32,11 +32,7 @@ func (r *Recorder) ControlSent(now time.Duration, _ impairments.Port, ipBytes in
 		}
 		return
 	}
-	family := wire.IPv4
-	if r.plan.IPv6 {
-		family = wire.IPv6
-	}
-	packet, err := wire.Parse(family, olsr)
+	packet, err := wire.Parse(r.family(), olsr)
 	if err != nil {
 		return
 	}
@@ -51,15 +47,28 @@ func (r *Recorder) ControlSent(now time.Duration, _ impairments.Port, ipBytes in
 	}
 }
 
-// ControlReceived counts a routing packet that has reached one receiver.
-func (r *Recorder) ControlReceived(now time.Duration, ipBytes int) {
+// ControlReceived counts a routing packet that has reached one receiver. olsr is as for ControlSent.
+func (r *Recorder) ControlReceived(now time.Duration, ipBytes int, olsr []byte) {
 	if now < r.plan.Warmup {
 		return
 	}
 	r.counting.Lock()
-	r.control.PacketsReceived++
-	r.control.BytesReceived += int64(ipBytes)
-	r.counting.Unlock()
+	defer r.counting.Unlock()
+	c := &r.control
+	c.PacketsReceived++
+	c.BytesReceived += int64(ipBytes)
+	if packet, err := wire.Parse(r.family(), olsr); err == nil {
+		for message, ok := packet.Next(); ok; message, ok = packet.Next() {
+			c.byType[message.Type()].BytesReceived += int64(message.Size())
+		}
+	}
+}
+
+func (r *Recorder) family() wire.Family {
+	if r.plan.IPv6 {
+		return wire.IPv6
+	}
+	return wire.IPv4
 }
 
 func (m *Messages) add(size int) {

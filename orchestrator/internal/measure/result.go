@@ -122,6 +122,8 @@ type Control struct {
 type Messages struct {
 	Messages int64 `json:"messages"`
 	Bytes    int64 `json:"bytes"`
+	// BytesReceived counts them at every receiver.
+	BytesReceived int64 `json:"bytes_received"`
 }
 
 // Routing is the daemons' work. Only holsrd can tell Changes and Calculations.

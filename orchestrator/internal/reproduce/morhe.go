@@ -37,14 +37,16 @@ func designMORHE(s *study) func() Findings {
 				cases.figure("7", "control bytes received", "B/s", func(b *batch) sample { return b.perSecond("control.bytes_received") }),
 				cases.figure("8", "delay", "mean delay (ms)", meanDelay),
 				cases.figure("9", "loss", "lost (%)", lostPercent),
-				cases.figure("10", "HNA bytes sent", "B/s", hnaBytes),
+				cases.figure("10", "HNA bytes received", "B/s", hnaReceived),
 			},
 		}
 	}
 }
 
-func hnaBytes(b *batch) sample  { return b.perSecond("control.by_type.HNA.bytes") }
-func meanDelay(b *batch) sample { return b.field("delivery.delay_ms.mean") }
+// hnaReceived is the paper's measure: it counts overhead at the receivers.
+func hnaReceived(b *batch) sample { return b.perSecond("control.by_type.HNA.bytes_received") }
+func hnaSent(b *batch) sample     { return b.perSecond("control.by_type.HNA.bytes") }
+func meanDelay(b *batch) sample   { return b.field("delivery.delay_ms.mean") }
 
 func lostPercent(b *batch) sample {
 	return b.field("delivery.received").savingOn(b.field("delivery.sent"))
@@ -70,10 +72,10 @@ func (cases morheCases) claims() []Claim {
 		return Claim{Claim: claim, Paper: paper, Target: fmt.Sprintf("≥ %g%% fewer", least), Ours: ours.in("% fewer") + where, Holds: ours.mean() >= least}
 	}
 	large := cases[len(cases)*4/5:]
-	compacting := saving("Compacting on top of the redundancy check, worst P", "40–50% fewer HNA bytes", 35, cases,
-		func(c morheCase) sample { return hnaBytes(c.compacted).savingOn(hnaBytes(c.checked)) })
-	compacting.Cause = "With many visitors, their host routes on the backbone are half of the HNA bytes, and few of them have adjacent addresses. " +
-		"We count bytes as sent, which gives the floods into the clusters less weight than counting them as received would."
+	asSent := func(among morheCases, figure func(morheCase) sample) Claim {
+		ours, where := among.worst(1, figure)
+		return Claim{Claim: "The same, counted at the senders", Ours: ours.in("% fewer") + where}
+	}
 	loss, lossAt := cases.worst(-1, func(c morheCase) sample { return lostPercent(c.compacted) })
 	flatLoss, _ := cases.worst(-1, func(c morheCase) sample { return lostPercent(c.flat) })
 	delay, delayAt := cases.worst(-1, func(c morheCase) sample { return meanDelay(c.compacted).over(meanDelay(c.flat)) })
@@ -81,9 +83,12 @@ func (cases morheCases) claims() []Claim {
 		saving("Control packets received, worst P", "about 40% fewer", 40, cases, func(c morheCase) sample {
 			return c.compacted.field("control.packets_received").savingOn(c.flat.field("control.packets_received"))
 		}),
-		saving("HNA bytes with both reductions, worst P ≥ 0.8", "almost 90% fewer", 85, large,
-			func(c morheCase) sample { return hnaBytes(c.compacted).savingOn(hnaBytes(c.plain)) }),
-		compacting,
+		saving("HNA bytes received with both reductions, worst P ≥ 0.8", "almost 90% fewer", 85, large,
+			func(c morheCase) sample { return hnaReceived(c.compacted).savingOn(hnaReceived(c.plain)) }),
+		asSent(large, func(c morheCase) sample { return hnaSent(c.compacted).savingOn(hnaSent(c.plain)) }),
+		saving("Compacting on top of the redundancy check, worst P", "40–50% fewer HNA bytes", 35, cases,
+			func(c morheCase) sample { return hnaReceived(c.compacted).savingOn(hnaReceived(c.checked)) }),
+		asSent(cases, func(c morheCase) sample { return hnaSent(c.compacted).savingOn(hnaSent(c.checked)) }),
 		{
 			Claim: "Loss between connected pairs, worst P", Paper: "almost none", Target: "≤ 1%",
 			Ours: loss.in("%") + lossAt + "; flat OLSR " + flatLoss.in("%"), Holds: loss.mean() <= 1,

@@ -24,7 +24,7 @@ func (k *sink) Deliver(now time.Duration, frame impairments.Frame, to impairment
 		s.forward(index, p.datagram)
 		return
 	}
-	s.recorder.ControlReceived(now, frame.Size-ethernetHeader)
+	s.recorder.ControlReceived(now, frame.Size-ethernetHeader, p.olsr)
 	if router := s.nodes[index].router; router != nil {
 		router.Receive(now, s.interfaceOf[to], s.plan.Ports[frame.From].Address, p.olsr)
 		s.scheduleRouter(index)

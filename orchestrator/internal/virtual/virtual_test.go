@@ -60,6 +60,16 @@ func wantPass(t *testing.T, source string) {
 	}
 }
 
+func TestControlBytesAreCountedAtEveryReceiver(t *testing.T) {
+	// Each node of a ring has two neighbours, and with no rate or delay nothing is under way at the end.
+	control := simulate(t, jobOf(t, "ring:6", "radios.wlan.rate=null")).Control
+	for _, kind := range []string{"HELLO", "TC"} {
+		if count := control.ByType[kind]; count.Bytes == 0 || count.BytesReceived != 2*count.Bytes {
+			t.Errorf("%s: %d bytes sent and %d received, want twice as many", kind, count.Bytes, count.BytesReceived)
+		}
+	}
+}
+
 // randomScenario has nodes with one to three radios, links of which some work
 // one way only, and links, radios and nodes that fail or come back.
 func randomScenario(random *rand.Rand) string {
