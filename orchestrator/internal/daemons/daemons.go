@@ -135,7 +135,7 @@ func Prepare(plan *topologies.Plan, node int, dir string) (process.Command, erro
 		// The runtime sets itself up for every processor before holsrd can say that one will do.
 		command.Env = []string{"GOMAXPROCS=1"}
 		// The runtime's monitor thread naps for 20 µs at a time. holsrd's own timer is a timerfd, which has no slack.
-		command.TimerSlack = time.Millisecond
+		command.TimerSlack = 10 * time.Millisecond
 	case topologies.Olsrd:
 		content.WriteString(olsrdConfig(config))
 		file = "olsrd.conf"

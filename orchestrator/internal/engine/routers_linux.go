@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"sync"
 	"syscall"
 	"time"
@@ -44,10 +45,19 @@ func (l *Lab) logFile(node int) string { return filepath.Join(l.NodeDir(node), b
 
 func (l *Lab) kindOf(node int) topologies.RoutingKind { return l.plan.Nodes[node].Routing.Kind }
 
-// startRouters starts every daemon, and returns when each holsrd is at work.
+// startRouters starts every daemon, and returns when each holsrd is at work. Only
+// a few are starting at any time: a Go program that waits for a processor keeps
+// waking its monitor thread, and hundreds of them would slow each other down.
 func (l *Lab) startRouters() error {
 	l.routers = make([]router, len(l.plan.Nodes))
-	err := namespace.Each(len(l.routers), func(node int) error {
+	starting := make(chan int, runtime.NumCPU())
+	var waiters sync.WaitGroup
+	for range runtime.NumCPU() {
+		waiters.Go(func() { l.awaitRouters(starting) })
+	}
+	defer waiters.Wait()
+	defer close(starting)
+	return namespace.Each(len(l.routers), func(node int) error {
 		if err := os.MkdirAll(l.NodeDir(node), 0o755); err != nil {
 			return err
 		}
@@ -56,17 +66,27 @@ func (l *Lab) startRouters() error {
 				return err
 			}
 		}
-		return l.startRouter(node)
-	})
-	if err != nil {
-		return err
-	}
-	l.askAll(func(ctx context.Context, node int) {
-		for !l.readSummary(ctx, node) && ctx.Err() == nil {
-			time.Sleep(time.Millisecond)
+		if err := l.startRouter(node); err != nil {
+			return err
 		}
+		starting <- node
+		return nil
 	})
-	return nil
+}
+
+// awaitRouters waits for each node's holsrd to answer. After one that does not, it
+// waits for no more: on a host that is overloaded, the waits must not add up.
+func (l *Lab) awaitRouters(nodes <-chan int) {
+	const betweenTries = 4 * time.Millisecond
+	ctx, giveUp := context.WithCancel(context.Background())
+	defer giveUp()
+	for node := range nodes {
+		limit := time.AfterFunc(patience, giveUp)
+		for !l.readSummary(ctx, node) && ctx.Err() == nil {
+			time.Sleep(betweenTries)
+		}
+		limit.Stop()
+	}
 }
 
 func (l *Lab) startRouter(node int) error {
