@@ -12,19 +12,25 @@ import (
 	"github.com/meshbed/meshbed/topologies"
 )
 
-// BenchmarkVirtualTimeAgainstNS3 runs a minute of flat OLSR, with bundling and
-// no data traffic, on the HOLSR paper's layout. It needs g++ and libns3-dev.
-// Our time includes writing the result folder and its report.
+// BenchmarkVirtualTimeAgainstNS3 runs flat OLSR, with bundling and no data traffic,
+// on the HOLSR paper's layout: its first minute, and the paper's whole ten. It needs
+// g++ and libns3-dev.
 func BenchmarkVirtualTimeAgainstNS3(b *testing.B) {
-	const seconds = 60
 	peer := filepath.Join(b.TempDir(), "holsr-layout")
 	build := exec.Command("g++", "-O2", "-std=c++17", "-o", peer, "testdata/holsr-layout.cc",
 		"-lns3-core", "-lns3-network", "-lns3-internet", "-lns3-mobility", "-lns3-olsr", "-lns3-point-to-point", "-lns3-wifi")
 	if output, err := build.CombinedOutput(); err != nil {
 		b.Skipf("missing tool: g++ with libns3-dev: %v\n%.300s", err, output)
 	}
+	for _, seconds := range []float64{60, 600} {
+		b.Run(fmt.Sprintf("%gs", seconds), func(b *testing.B) { race(b, peer, seconds) })
+	}
+}
+
+// race runs meshbed and then ns-3. Our time includes writing the result folder and its report.
+func race(b *testing.B, peer string, seconds float64) {
 	scenario, err := topologies.Load("holsr-paper",
-		"routing.protocol=olsr", "routing.bundle=true", "traffic={}", "warmup=0s", fmt.Sprintf("duration=%ds", seconds))
+		"routing.protocol=olsr", "routing.bundle=true", "traffic={}", "warmup=0s", fmt.Sprintf("duration=%gs", seconds))
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -39,8 +45,8 @@ func BenchmarkVirtualTimeAgainstNS3(b *testing.B) {
 		began = time.Now()
 		output, err := exec.Command(peer, fmt.Sprint(seconds)).Output()
 		theirs := time.Since(began)
-		var packets, messages, routes float64
-		if _, scanErr := fmt.Sscan(string(output), &packets, &messages, &routes); err != nil || scanErr != nil {
+		var messages, routes float64
+		if _, scanErr := fmt.Sscan(string(output), &messages, &routes); err != nil || scanErr != nil {
 			b.Fatalf("ns-3: %v, %v: %s", err, scanErr, output)
 		}
 		b.ReportMetric(0, "ns/op")

@@ -1,6 +1,6 @@
 // Flat OLSR with no data traffic on the layout of the built-in scenario
 // holsr-paper, for ns-3. The only argument is the simulated time in seconds.
-// It prints the number of OLSR packets and messages sent, and the routes held at the end.
+// It prints the number of OLSR messages sent, and the routes held at the end.
 
 #include <ns3/core-module.h>
 #include <ns3/internet-module.h>
@@ -13,11 +13,11 @@
 
 using namespace ns3;
 
-static uint64_t packets, messages;
+static uint64_t messages;
 
-static void CountSent(const olsr::PacketHeader&, const olsr::MessageList& list) {
-  packets++;
-  messages += list.size();
+// ns-3 traces a packet once, and sends it on every interface.
+static void CountSent(uint32_t interfaces, const olsr::PacketHeader&, const olsr::MessageList& list) {
+  messages += interfaces * list.size();
 }
 
 static std::string Uniform(double low, double high) {
@@ -80,13 +80,16 @@ int main(int, char** argv) {
   }
   join(0, 5);
 
-  Config::ConnectWithoutContext("/NodeList/*/$ns3::olsr::RoutingProtocol/Tx", MakeCallback(&CountSent));
+  for (auto node = all.Begin(); node != all.End(); node++) {
+    uint32_t withoutLoopback = (*node)->GetObject<Ipv4>()->GetNInterfaces() - 1;
+    (*node)->GetObject<olsr::RoutingProtocol>()->TraceConnectWithoutContext("Tx", MakeBoundCallback(&CountSent, withoutLoopback));
+  }
   Simulator::Stop(Seconds(std::stod(argv[1])));
   Simulator::Run();
   size_t routes = 0;
   for (auto node = all.Begin(); node != all.End(); node++) {
     routes += (*node)->GetObject<olsr::RoutingProtocol>()->GetRoutingTableEntries().size();
   }
-  std::cout << packets << " " << messages << " " << routes << std::endl;
+  std::cout << messages << " " << routes << std::endl;
   Simulator::Destroy();
 }

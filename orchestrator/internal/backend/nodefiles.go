@@ -2,6 +2,7 @@ package backend
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -50,9 +51,9 @@ func (j Job) WriteStatus(index int, status daemon.Status) error {
 	if len(j.Plan.Nodes) > TopologyNodes {
 		status.Topology, status.Routes = nil, nil
 	}
-	text, err := json.Marshal(status)
+	file, err := os.Create(filepath.Join(NodeDir(j.Dir, j.Plan.Nodes[index]), StatusFile))
 	if err != nil {
 		return err
 	}
-	return os.WriteFile(filepath.Join(NodeDir(j.Dir, j.Plan.Nodes[index]), StatusFile), append(text, '\n'), 0o666)
+	return errors.Join(json.NewEncoder(file).Encode(status), file.Close())
 }
