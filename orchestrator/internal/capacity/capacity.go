@@ -34,7 +34,7 @@ const (
 	// cpuPerMessage is the time for one flooded message to pass one node, the medium's share included.
 	cpuPerMessage = 10e-6
 	// cpuPerHello is the time for a HELLO to be sent, and heard by all neighbours.
-	cpuPerHello = 1.5e-3
+	cpuPerHello = 2.2e-3
 )
 
 // demand is what a lab of a plan's kind takes, by its number of nodes.

@@ -63,3 +63,12 @@ func TestTooFewCoresAreAWarning(t *testing.T) {
 		}
 	}
 }
+
+// Of these two, only the smaller keeps time on the two cores of docs/figures.md.
+func TestAHierarchyCanBeTooBigToo(t *testing.T) {
+	for nodes, warned := range map[int]bool{1000: false, 1972: true} {
+		if warning := Warn(plan(t, nodes, "routing.protocol=trees"), Host{Cores: 2}); (warning != "") != warned {
+			t.Errorf("%d nodes: warning %q", nodes, warning)
+		}
+	}
+}
