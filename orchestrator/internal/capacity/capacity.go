@@ -32,7 +32,7 @@ const (
 	kibPerNode    = 3000 // the kernel's namespace and interfaces, and the daemon
 	bytesPerRoute = 700  // in the kernel, the daemon and the Recorder
 	// cpuPerMessage is the time for one flooded message to pass one node, the medium's share included.
-	cpuPerMessage = 10e-6
+	cpuPerMessage = 5e-6
 	// cpuPerHello is the time for a HELLO to be sent, and heard by all neighbours.
 	cpuPerHello = 2.2e-3
 )
