@@ -23,6 +23,10 @@ var holsrLoads = []struct {
 	{"heavy", []string{"traffic.load.size=512"}},
 }
 
+// farSense makes a handheld defer to senders that it cannot decode, which the
+// paper's scenario does not ask for. It shows what Figure 2 depends on.
+const farSense = "550m"
+
 // A contest is one setting of the HOLSR paper's scenario under both protocols.
 type contest struct{ holsr, flat *batch }
 
@@ -33,6 +37,17 @@ func (c contest) saving(counter string) sample {
 
 func (c contest) counts(counter, unit string) string {
 	return fmt.Sprintf("%s against %s: %s", c.holsr.perSecond(counter).in(""), c.flat.perSecond(counter).in(unit), c.saving(counter).in("×"))
+}
+
+// delivery returns the percentages that both protocols deliver, and how many percent more HOLSR does.
+func (c contest) delivery() (holsr, flat, gain sample) {
+	holsr, flat = c.holsr.field("delivery.ratio").times(100), c.flat.field("delivery.ratio").times(100)
+	return holsr, flat, holsr.savingOn(flat).times(-1)
+}
+
+func (c contest) deliveries() string {
+	holsr, flat, gain := c.delivery()
+	return fmt.Sprintf("%s against %s: %s", holsr.in("%"), flat.in("%"), gain.in("%"))
 }
 
 func designHOLSR(s *study) func() Findings {
@@ -54,9 +69,12 @@ func designHOLSR(s *study) func() Findings {
 	for _, p := range holsrPauses[1:pick(s, len(holsrPauses), 1)] {
 		pauses = append(pauses, order(fmt.Sprintf("params.pause=%gs", p.seconds*duration.Seconds()/paperDuration.Seconds())))
 	}
-	var loads []contest
+	var loads, congested []contest
 	for _, load := range holsrLoads {
 		loads = append(loads, order(load.overrides...))
+	}
+	for _, load := range holsrLoads[:pick(s, len(holsrLoads), 1)] {
+		congested = append(congested, order(append([]string{"radios.handheld.sense_range=" + farSense}, load.overrides...)...))
 	}
 	bundled := order("routing.bundle=true")
 	example := s.order("holsr-figure1", seeds)
@@ -73,6 +91,9 @@ func designHOLSR(s *study) func() Findings {
 			allPass("Figure 1: B's lowest radio fails", "3 joins A; 4 and 5 join C", failure))
 		f.holsrOverhead(pauses, bundled)
 		f.holsrPerformance(loads)
+		for i, c := range congested {
+			f.Claims = append(f.Claims, Claim{Claim: fmt.Sprintf("Delivery with sense_range %s, %s", farSense, holsrLoads[i].name), Ours: c.deliveries()})
+		}
 		return f
 	}
 }
@@ -124,14 +145,13 @@ func (f *Findings) holsrPerformance(loads []contest) {
 	var delays []Claim
 	for i, c := range loads {
 		name := holsrLoads[i].name
-		ours, flat := c.holsr.field("delivery.ratio").times(100), c.flat.field("delivery.ratio").times(100)
-		gain := ours.savingOn(flat).times(-1)
+		ours, flat, gain := c.delivery()
 		extend(&delivery, ours.bar(name), flat.bar(name))
 		f.Claims = append(f.Claims, Claim{
 			Claim: "Figure 2: delivery, " + name, Paper: "at least 20% more", Target: "≥ 20% more",
-			Ours: fmt.Sprintf("%s against %s: %s", ours.in("%"), flat.in("%"), gain.in("%")), Holds: gain.mean() >= 20,
-			Cause: "In the paper, flat OLSR's floods congest the channel. Here they do not, and flat OLSR delivers too much for 20% more to be possible. " +
-				"Both protocols lose most packets on links that have broken and not yet timed out (drops.out_of_range).",
+			Ours: c.deliveries(), Holds: gain.mean() >= 20,
+			Cause: "In the paper, flat OLSR's floods congest the channel. Here a handheld senses a carrier only as far as it decodes one, " +
+				"so they do not, and flat OLSR delivers too much for 20% more to be possible. See the rows with a longer sense_range.",
 		})
 
 		ours, flat = c.holsr.field("delivery.delay_ms.mean"), c.flat.field("delivery.delay_ms.mean")
