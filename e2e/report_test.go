@@ -70,7 +70,7 @@ var _ = Describe("The report in a browser", Label("browser"), Ordered, ContinueO
 
 	It("opens with the verdict and the measured values", func() {
 		b.open(dir, 1280)
-		Expect(b.text("section")).To(HavePrefix("Fail 1 of 2 expectations did not hold."))
+		Expect(b.text("section")).To(HavePrefix("Fail 1 of 2 expectations failed."))
 		Expect(b.rows("#verdict")).To(HaveExactElements(
 			HaveExactElements("flows.voice.ratio == 100%", MatchRegexp(`^\d\d\.\d+%$`), "failed"),
 			HaveExactElements("loops == 0", "0", "held"),

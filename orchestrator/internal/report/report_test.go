@@ -105,7 +105,7 @@ func TestARunWithNoTimelineStillHasItsVerdictAndFailuresFirst(t *testing.T) {
 		t.Fatal(err)
 	}
 	rest := readPage(t, dir)
-	for _, want := range []string{"1 of 2 expectations did not hold", "delivery.ratio == 60%", ">50%<", "loops == 0"} {
+	for _, want := range []string{"1 of 2 expectations failed", "delivery.ratio == 60%", ">50%<", "loops == 0"} {
 		var found bool
 		if _, rest, found = strings.Cut(rest, want); !found {
 			t.Fatalf("%q is missing or out of order", want)

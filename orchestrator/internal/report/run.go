@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/internal/summary"
 	"github.com/meshbed/meshbed/orchestrator/internal/timeline"
 )
 
@@ -47,26 +48,10 @@ func conditions(r *measure.Result) string {
 	return strings.Join(append(parts, fmt.Sprint("seed ", r.Seed)), " · ")
 }
 
+// meaning is the summary's words on the verdict, as a sentence.
 func meaning(r *measure.Result) string {
-	failed := 0
-	for _, e := range r.Expectations {
-		if !e.OK {
-			failed++
-		}
-	}
-	switch total := len(r.Expectations); {
-	case r.Verdict == measure.Invalid:
-		return "The host could not keep time, so these figures say nothing of the protocol."
-	case r.Verdict == measure.Interrupted:
-		return "The run was stopped early. This is what was measured until then."
-	case failed > 0:
-		return fmt.Sprintf("%d of %s did not hold.", failed, counted(total, "expectation"))
-	case r.Verdict == measure.Fail:
-		return "A command or a daemon failed."
-	case total == 0:
-		return "The run completed. It had no expectations, so nothing was checked."
-	}
-	return "Every expectation held."
+	outcome := summary.Outcome(r)
+	return strings.ToUpper(outcome[:1]) + outcome[1:] + "."
 }
 
 // expectations lists those that failed first.

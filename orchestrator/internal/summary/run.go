@@ -59,7 +59,7 @@ func Outcome(r *measure.Result) string {
 	case all == 0:
 		return "the run completed; it had no expectations to check"
 	}
-	return fmt.Sprintf("%d of %s held", all, Count(all, "expectation"))
+	return "every expectation held"
 }
 
 // Figures returns the headline figures of a run, each as a name and a text.
