@@ -1,48 +1,24 @@
 package timeline
 
-import (
-	"bytes"
-	"compress/gzip"
-	"encoding/binary"
-	"slices"
-)
-
-// Tracks is how a set of small tables changed: in each track, each key has a value, which is zero until it is set.
-type Tracks struct {
-	// Stride is the number of frames between the moments that were kept. The last frame is always kept.
-	Stride int `json:"stride"`
-	// Every says which tracks were kept: those whose number is a multiple of it.
-	Every int `json:"every"`
-	Count int `json:"count"`
-	// Data is gzipped unsigned varints. For each track in turn: the number of its changes, which are sorted by key and frame;
-	// then each key less the one before; then each frame; then each value.
-	Data []byte `json:"data"`
-}
-
-// change is a key, a frame and a value, packed so that changes sort by key and frame.
-type change uint64
-
-const (
-	frameBits = 10
-	valueBits = 30
-)
-
-func newChange(key, frame, value int) change {
-	return change(key)<<(frameBits+valueBits) | change(frame)<<valueBits | change(value)
-}
-
-func (c change) key() int   { return int(c >> (frameBits + valueBits)) }
-func (c change) frame() int { return int(c>>valueBits) & (1<<frameBits - 1) }
-func (c change) value() int { return int(c & (1<<valueBits - 1)) }
+import "slices"
 
 // budget bounds a journal: the changes that it holds after thinning, and the bytes of its Tracks.
 type budget struct{ changes, bytes int }
 
+// batchSize is how many changes are compressed at a time. It keeps the pause to some milliseconds.
+const batchSize = 1 << 14
+
 // journal collects Tracks. When it outgrows its budget it keeps every other moment,
 // and once only the first and last are left, every other track.
+//
+// Within its budget it holds all but the latest changes compressed, at about two bytes each,
+// so that a long run takes little more memory than a short one.
 type journal struct {
-	tracks        [][]change // each in order of time
-	size          int
+	tracks        [][]change // the latest changes; those of one key are in order of time
+	size          int        // of tracks
+	batches       [][]byte   // the earlier changes, encoded, oldest first
+	packed        int        // the changes in batches
+	batchSize     int
 	budget        budget
 	last          int // the last frame
 	stride, every int
@@ -50,7 +26,7 @@ type journal struct {
 }
 
 func newJournal(tracks, lastFrame int, b budget) *journal {
-	return &journal{tracks: make([][]change, tracks), budget: b, last: lastFrame, stride: 1, every: 1}
+	return &journal{tracks: make([][]change, tracks), batchSize: batchSize, budget: b, last: lastFrame, stride: 1, every: 1}
 }
 
 // set gives a key its value from a frame on. Frames must not go back.
@@ -59,12 +35,43 @@ func (j *journal) set(track, key, frame, value int) {
 		return
 	}
 	j.tracks[track] = append(j.tracks[track], newChange(key, frame, value))
-	if j.size++; j.size > 2*j.budget.changes {
+	j.size++
+	switch held := j.packed + j.size; {
+	case held > 2*j.budget.changes:
 		j.fit()
+	case held <= j.budget.changes && j.size == j.batchSize:
+		j.pack()
 	}
 }
 
+// pack moves the latest changes into a batch, unless merging them leaves few.
+func (j *journal) pack() {
+	if j.merge(); j.size < j.batchSize/2 {
+		return
+	}
+	j.batches = append(j.batches, encode(j.tracks, all))
+	j.packed, j.size = j.packed+j.size, 0
+	clear(j.tracks)
+}
+
+// unpack brings every change back into tracks, and returns them.
+func (j *journal) unpack() [][]change {
+	if j.batches == nil {
+		return j.tracks
+	}
+	earlier := make([][]change, len(j.tracks))
+	for _, batch := range j.batches {
+		decode(earlier, batch)
+	}
+	for i, track := range j.tracks {
+		j.tracks[i] = append(earlier[i], track...)
+	}
+	j.batches, j.packed, j.size = nil, 0, j.packed+j.size
+	return j.tracks
+}
+
 func (j *journal) fit() {
+	j.unpack()
 	j.merge()
 	for j.size > j.budget.changes && j.thin() {
 	}
@@ -121,36 +128,9 @@ func (j *journal) merge() {
 func (j *journal) finish(lastFrame int) Tracks {
 	j.last = lastFrame
 	j.fit()
-	data := j.encode()
+	data := encode(j.tracks, effective)
 	for len(data) > j.budget.bytes && j.thin() {
-		data = j.encode()
+		data = encode(j.tracks, effective)
 	}
 	return Tracks{Stride: j.stride, Every: j.every, Count: len(j.tracks), Data: data}
-}
-
-func (j *journal) encode() []byte {
-	var (
-		out                  bytes.Buffer
-		sorted               []change
-		keys, frames, values []byte
-	)
-	zip, _ := gzip.NewWriterLevel(&out, gzip.BestSpeed) // fails only for an unknown level
-	for _, track := range j.tracks {
-		sorted = append(sorted[:0], track...)
-		slices.Sort(sorted)
-		keys, frames, values = keys[:0], frames[:0], values[:0]
-		count, key, value := 0, 0, 0
-		for _, c := range sorted {
-			if (c.key() == key && c.value() == value) || (c.key() != key && c.value() == 0) {
-				continue
-			}
-			keys = binary.AppendUvarint(keys, uint64(c.key()-key))
-			frames = binary.AppendUvarint(frames, uint64(c.frame()))
-			values = binary.AppendUvarint(values, uint64(c.value()))
-			count, key, value = count+1, c.key(), c.value()
-		}
-		_, _ = zip.Write(slices.Concat(binary.AppendUvarint(nil, uint64(count)), keys, frames, values)) // a Buffer cannot fail
-	}
-	_ = zip.Close()
-	return out.Bytes()
 }

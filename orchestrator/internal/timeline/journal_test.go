@@ -54,6 +54,7 @@ func TestWhatIsKeptIsExactHoweverMuchIsThinned(t *testing.T) {
 		limit := rapid.IntRange(1, 150).Draw(t, "budget")
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		j := newJournal(tracks, last, budget{changes: limit, bytes: 1 << 20})
+		j.batchSize = rapid.IntRange(1, 40).Draw(t, "batch size")
 
 		truth := make([][tracks]map[int]int, last+1)
 		state := [tracks]map[int]int{{}, {}, {}, {}}
@@ -64,8 +65,8 @@ func TestWhatIsKeptIsExactHoweverMuchIsThinned(t *testing.T) {
 				if state[track][key] = value; value == 0 {
 					delete(state[track], key)
 				}
-				if j.size > 2*max(limit, 2*keys) {
-					t.Fatalf("%d changes are held with a budget of %d", j.size, limit)
+				if held := j.packed + j.size; held > 2*max(limit, 2*keys) {
+					t.Fatalf("%d changes are held with a budget of %d", held, limit)
 				}
 			}
 			for track := range state {
@@ -94,5 +95,25 @@ func TestTracksFitTheirBytesWhenNothingCompresses(t *testing.T) {
 	}
 	if kept := j.finish(100); len(kept.Data) > 20_000 || kept.Stride == 1 || kept.Every != 1 {
 		t.Errorf("%d bytes, with every %d frames and every %d tracks", len(kept.Data), kept.Stride, kept.Every)
+	}
+}
+
+func TestALongRunIsHeldInAFewBytesForEachChange(t *testing.T) {
+	const tracks, changes = 130, 500_000
+	random := rand.New(rand.NewPCG(1, 1))
+	j := newJournal(tracks, maxFrames, routeBudget)
+	for i := range changes {
+		track := random.IntN(tracks)
+		j.set(track, random.IntN(200), i*maxFrames/changes, (track+random.IntN(8))<<8|random.IntN(6))
+	}
+	held := 0
+	for _, track := range j.tracks {
+		held += 8 * cap(track)
+	}
+	for _, batch := range j.batches {
+		held += cap(batch)
+	}
+	if held > 4*changes {
+		t.Errorf("%d changes take %d bytes", changes, held)
 	}
 }

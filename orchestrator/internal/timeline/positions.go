@@ -72,7 +72,7 @@ func (r *Recorder) neighbours(nodes []int) [][]int {
 		index[node] = i
 	}
 	graph := make([][]int, len(nodes))
-	for port, track := range r.links.tracks {
+	for port, track := range r.links.unpack() {
 		a, ok := index[r.plan.Ports[port].Node]
 		if !ok {
 			continue

@@ -229,9 +229,11 @@ func TestTimersFireInOrder(t *testing.T) {
 	}
 }
 
-// BenchmarkMemoryOverTime reports the live heap of one mobile run after 600 and 6,000 simulated seconds.
+// BenchmarkMemoryOverTime reports the live heap of one mobile run after 600 and 6,000 simulated seconds,
+// with what it keeps for the report.
 func BenchmarkMemoryOverTime(b *testing.B) {
 	job := jobOf(b, "holsr-paper", "duration=6000s", "routing.bundle=true")
+	job.Timeline, job.Dir = true, b.TempDir()
 	live := map[time.Duration]float64{}
 	job.Progress = func(p measure.Progress) {
 		if p.At == 600*time.Second || p.At == 6000*time.Second {
