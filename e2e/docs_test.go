@@ -81,20 +81,41 @@ func tryCall(args []string) {
 	case !hasSource || !slices.Contains([]string{"run", "sweep", "up"}, command):
 		return
 	case slices.Contains(args, "virtual"):
+		inspected := meshbed(inspectCall(args)...)
+		Expect(inspected.Code).To(BeZero(), inspected.Stderr)
 		// A run this short need not meet its expectations.
-		args, highest = append(slices.Clone(args), "--duration", "4s"), 1
+		args, highest = shortened(args), 1
 	default:
-		inspection := []string{"inspect", args[1]}
-		for i, flag := range args[:len(args)-1] {
-			if flag == "--set" || flag == "--seed" || flag == "--duration" {
-				inspection = append(inspection, flag, args[i+1])
-			}
-		}
-		args = inspection
+		args = inspectCall(args)
 	}
 	ended := meshbed(args...)
 	Expect(ended.Code).To(BeNumerically("<=", highest), ended.Stderr)
 }
+
+// inspectCall returns the call that loads the scenario of another call, as it is written, and runs nothing.
+func inspectCall(args []string) []string {
+	call := []string{"inspect", args[1]}
+	for i, flag := range args[:len(args)-1] {
+		if flag == "--set" || flag == "--seed" || flag == "--duration" {
+			call = append(call, flag, args[i+1])
+		}
+	}
+	return call
+}
+
+// shortened returns a call that runs for 4 s, with any warm-up that it sets cut to fit.
+func shortened(args []string) []string {
+	call := append(slices.Clone(args), "--duration", "4s")
+	for i, arg := range call {
+		if strings.HasPrefix(arg, "warmup=") {
+			call[i] = "warmup=2s"
+		}
+	}
+	return call
+}
+
+// hugeNetwork matches a generator of 10,000 nodes or more, whose run would starve the specs in real time beside it.
+var hugeNetwork = regexp.MustCompile(`^\w+:\d{5,}$`)
 
 var _ = Describe("The manual's examples", func() {
 	It("are found", func() {
@@ -121,7 +142,12 @@ var _ = Describe("The manual's examples", func() {
 			})
 		}
 		for _, args := range page.calls() {
-			It(fmt.Sprintf("%s: meshbed %s is accepted", name, strings.Join(args, " ")), func() { tryCall(args) })
+			text, body := fmt.Sprintf("%s: meshbed %s is accepted", name, strings.Join(args, " ")), func() { tryCall(args) }
+			if slices.ContainsFunc(args, hugeNetwork.MatchString) {
+				It(text, Serial, Label("slow"), body)
+			} else {
+				It(text, body)
+			}
 		}
 	}
 })
