@@ -1,0 +1,13 @@
+interfaces:
+  - name: "wlan"
+    address: "10.1.0.3"
+    level: 1
+    rate: 11000000bit
+announce:
+  - "192.0.2.0/24"
+mesh_prefixes:
+  - "10.1.0.0/16"
+protocol: olsr
+hello_interval: 250ms
+tc_interval: 500ms
+sysctls: false
