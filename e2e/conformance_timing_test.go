@@ -148,6 +148,35 @@ func ratePromises() []promise {
 			Expect(o.Streams[0].Arrivals[2]).To(HaveLen(50))
 		},
 	}, {
+		"loses and delays a frame before it takes its link's own rate, and spares what is overheard",
+		rig.Trial{Nodes: 3, Overhear: true, Radio: impairments.Radio{Queue: 10}, Steps: []rig.Step{{
+			Links:   []impairments.Link{{To: 1, Up: true}, {To: 2, Up: true}},
+			Streams: []rig.Stream{{To: 1, Count: 1}},
+		}, {
+			Links:   []impairments.Link{{To: 1, Up: true, Rate: 200e3, Loss: 0.5, Delay: 300 * ms}, {To: 2, Up: true, Rate: 8e3}},
+			Streams: []rig.Stream{{To: 1, Count: 80, Size: 1000}},
+			Drain:   800 * ms,
+		}}},
+		func(o rig.Observation) {
+			Expect(len(o.Streams[1].Arrivals[1])).To(BeNumerically("~", 12, 1), "a full queue, though half are lost")
+			Expect(o.Streams[1].Delays(1)[0]).To(BeNumerically(">=", 340*ms-clockError))
+			expectShare(int(o.Drops[impairments.DropLoss]), 80, 0.5)
+			Expect(int(o.Drops[impairments.DropLoss]+o.Drops[impairments.DropQueue]) + len(o.Streams[1].Arrivals[1])).To(Equal(80))
+			Expect(o.Captured[2]).To(Equal(81))
+		},
+	}, {
+		"empties a queue when told to, counts what it held, and carries on",
+		rig.Trial{Nodes: 2, Radio: impairments.Radio{Rate: 8e3}, Steps: []rig.Step{
+			{Links: fromFirst(1, impairments.Link{}), Streams: []rig.Stream{{To: 1, Count: 30, Size: 500}}, Flush: true, Drain: 500 * ms},
+			{Streams: []rig.Stream{{To: 1, Count: 2}}, Drain: 200 * ms},
+		}},
+		func(o rig.Observation) {
+			onTheAir := len(o.Streams[0].Arrivals[1])
+			Expect(onTheAir).To(BeNumerically("<=", 1))
+			expectDrops(o, 0, 30-onTheAir, 0)
+			Expect(o.Streams[1].Arrivals[1]).To(HaveLen(2))
+		},
+	}, {
 		"carries TCP at the rate, less its headers",
 		rig.Trial{Nodes: 2, Radio: impairments.Radio{Rate: 4e6, Queue: 1000}, Steps: []rig.Step{{
 			Links: bothWays(0, 1, impairments.Link{Delay: 5 * ms}),

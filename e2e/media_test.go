@@ -56,20 +56,35 @@ func (w workshop) hostHasNetem() bool {
 	return ended.Code == 0
 }
 
-// run runs a script that needs a medium: on this host if it has that, and
-// otherwise in a guest, whose kernel is in $MESHBED_GUEST or .tools/guest.
-func (w workshop) run(medium, script string) {
+// A kernel says where a script runs. The zero value is this host.
+type kernel struct {
+	// guest is the folder of a kernel to boot, and unlessNetem lets a host that has netem stand in for it.
+	guest       string
+	unlessNetem bool
+}
+
+// netemKernels are those that the netem medium is tested on. Linux 5.10 lacks fixes that later ones have.
+var netemKernels = []struct {
+	name string
+	kernel
+}{
+	{"a present kernel", kernel{cmp.Or(os.Getenv("MESHBED_GUEST"), "../.tools/guest"), true}},
+	{"Linux 5.10", kernel{guest: "../.tools/guest-5.10"}},
+}
+
+// run runs a script under a kernel.
+func (w workshop) run(under kernel, script string) {
 	GinkgoHelper()
-	if medium != "netem" || w.hostHasNetem() {
+	if under.guest == "" || under.unlessNetem && w.hostHasNetem() {
 		ended := w.shell(script)
 		Expect(ended.Code).To(BeZero(), ended.Stderr)
 		return
 	}
 	need(guest.Emulator)
-	system, err := filepath.Abs(cmp.Or(os.Getenv("MESHBED_GUEST"), "../.tools/guest"))
+	system, err := filepath.Abs(under.guest)
 	Expect(err).NotTo(HaveOccurred())
 	if _, err := os.Stat(filepath.Join(system, "vmlinuz")); err != nil || runtime.GOARCH != "amd64" {
-		Skip("missing tool: a kernel with netem (on Debian for amd64, .ci/guest-kernel fetches one)")
+		Skip("missing tool: a kernel in " + under.guest + " (on amd64, .ci/guest-kernel fetches one)")
 	}
 	w.write("job.sh", script)
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
@@ -77,7 +92,7 @@ func (w workshop) run(medium, script string) {
 	Expect(guest.Run(ctx, system, string(w))).To(Succeed())
 }
 
-func describeConformance(medium string) {
+func describeConformance(medium string, under kernel) {
 	var observations map[string]rig.Observation
 	BeforeAll(func() {
 		trials := map[string]rig.Trial{}
@@ -88,7 +103,7 @@ func describeConformance(medium string) {
 		Expect(err).NotTo(HaveOccurred())
 		w := newWorkshop()
 		w.write("trials.json", string(encoded))
-		w.run(medium, "./probe "+medium+" <trials.json >out/observations.json")
+		w.run(under, "./probe "+medium+" <trials.json >out/observations.json")
 		Expect(json.Unmarshal([]byte(readFile(string(w), "out", "observations.json")), &observations)).To(Succeed())
 	})
 	for _, p := range conformance() {
@@ -99,9 +114,13 @@ func describeConformance(medium string) {
 	}
 }
 
-var _ = Describe("The air medium", Label("media"), Serial, Ordered, ContinueOnFailure, func() { describeConformance("air") })
+var _ = Describe("The air medium", Label("media"), Serial, Ordered, ContinueOnFailure, func() { describeConformance("air", kernel{}) })
 
-var _ = Describe("The netem medium", Label("media", "netem"), Serial, Ordered, ContinueOnFailure, func() { describeConformance("netem") })
+var _ = Describe("The netem medium", Label("media", "netem"), func() {
+	for _, k := range netemKernels {
+		Describe("on "+k.name, Serial, Ordered, ContinueOnFailure, func() { describeConformance("netem", k.kernel) })
+	}
+})
 
 const ringWithACut = `
 version: 1
@@ -134,15 +153,20 @@ expect:
 `
 
 var _ = Describe("A run on netem", Label("netem"), func() {
-	It("is the default where the kernel has it, and routes holsrd around a cut link", Serial, func() {
-		w := newWorkshop()
-		w.write("ring.yaml", ringWithACut)
-		w.run("netem", "./meshbed run ring.yaml --out out/ring >&2")
-		result, err := orchestrator.ReadResult(filepath.Join(string(w), "out", "ring"))
-		Expect(err).NotTo(HaveOccurred())
-		Expect(result.Verdict).To(Equal(orchestrator.Pass))
-		Expect(result.Medium).To(BeEquivalentTo("netem"))
-	})
+	for _, k := range netemKernels {
+		It("is the default on "+k.name+", routes holsrd around a cut link, and gives a link its own rate", Serial, func() {
+			w := newWorkshop()
+			w.write("ring.yaml", ringWithACut)
+			w.write("rate.yaml", readFile(measuringCases, "link-rate.yaml"))
+			w.run(k.kernel, "./meshbed run ring.yaml --out out/ring >&2; ./meshbed run rate.yaml --out out/rate >&2")
+			for _, name := range []string{"ring", "rate"} {
+				result, err := orchestrator.ReadResult(filepath.Join(string(w), "out", name))
+				Expect(err).NotTo(HaveOccurred())
+				Expect(result.Verdict).To(Equal(orchestrator.Pass))
+				Expect(result.Medium).To(BeEquivalentTo("netem"))
+			}
+		})
+	}
 
 	It("starts only where the kernel has it, and otherwise names the module and its package", func() {
 		has := newWorkshop().hostHasNetem()
@@ -167,3 +191,5 @@ var _ = Describe("A run on netem", Label("netem"), func() {
 		Entry(nil, "burst={probability: 1%, duration: [0s, 1s]}"),
 	)
 })
+
+const measuringCases = "testdata/measuring"

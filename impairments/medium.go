@@ -23,6 +23,13 @@ type Medium interface {
 	Close() error
 }
 
+// Flusher is what both media of Open can do besides.
+type Flusher interface {
+	// Flush drops the frames that wait in a port's queue, as when its node loses
+	// power. They count as DropQueue.
+	Flush(at Port) error
+}
+
 type (
 	// MediumConfig describes a hub whose interfaces exist and are up. Its field
 	// Config is a ChannelConfig.

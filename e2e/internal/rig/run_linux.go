@@ -106,6 +106,12 @@ func (r *run) step(step Step) (err error) {
 			return err
 		}
 	}
+	if step.Flush {
+		time.Sleep(quiet)
+		if err := r.medium.(impairments.Flusher).Flush(0); err != nil {
+			return err
+		}
+	}
 	r.expect(step)
 	time.Sleep(step.Drain)
 	return r.settle()

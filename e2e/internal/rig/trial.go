@@ -32,7 +32,9 @@ type Step struct {
 	Links   []impairments.Link
 	Streams []Stream
 	// TCP is how many bytes node 0 sends to node 1.
-	TCP   int
+	TCP int
+	// Flush empties the queue of node 0 once the streams are sent.
+	Flush bool
 	Drain time.Duration
 }
 

@@ -116,6 +116,14 @@ func (m *Medium) SetLinks(links []channel.Link) error {
 	return nil
 }
 
+// Flush drops the frames that wait at a port.
+func (m *Medium) Flush(at channel.Port) error {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.channel.Flush(m.clock, at)
+	return nil
+}
+
 // Stats returns the counts since Open.
 func (m *Medium) Stats() hub.Stats {
 	m.mu.Lock()

@@ -26,7 +26,7 @@ type Config struct {
 	TapAll bool
 }
 
-// Tap watches a medium. Its methods are called from one goroutine and must not
+// Tap watches a medium. Its methods are called one at a time and must not
 // block, call the medium, or keep the frame.
 type Tap interface {
 	// Sent shows a frame as it leaves its sender's queue.

@@ -3,6 +3,7 @@ package netem
 import (
 	"errors"
 
+	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
 
@@ -14,6 +15,7 @@ import (
 const (
 	qdiscHandle   = 8
 	qdiscDrops    = 12
+	qdiscLength   = 28
 	statsIfindex  = 4
 	statsHeader   = 12
 	linkReceived  = 0
@@ -22,8 +24,8 @@ const (
 
 // count reads the kernel's counters.
 func (w *wiring) count() (stats hub.Stats, err error) {
-	var lostOrLimited, limited uint64
-	err = w.dump(unix.RTM_GETQDISC, tcHeader(0, 0, 0, 0), func(body []byte) {
+	stats.Drops[channel.DropQueue] = w.flushed
+	err = w.ask(unix.RTM_GETQDISC, unix.NLM_F_DUMP, tcHeader(0, 0, 0, 0), func(body []byte) {
 		counters := find(body[nl.SizeofTcMsg:], nl.TCA_STATS)
 		if len(counters) < qdiscDrops+4 {
 			return
@@ -35,18 +37,13 @@ func (w *wiring) count() (stats hub.Stats, err error) {
 		case handle == voidRoot:
 			stats.Drops[channel.DropOutOfRange] += drops
 		case handle>>16%roles == addressed:
-			lostOrLimited += drops
+			stats.Drops[channel.DropLoss] += drops
 		case handle>>16%roles == limiter:
-			limited += drops
+			stats.Drops[channel.DropQueue] += drops
 		}
 	})
-	// A qdisc counts its child's drops as its own too. The two are read a
-	// moment apart.
-	stats.Drops[channel.DropQueue] += limited
-	stats.Drops[channel.DropLoss] = lostOrLimited - min(limited, lostOrLimited)
-
 	request := pack(nil, [3]uint32{2: 1 << (unix.IFLA_STATS_LINK_64 - 1)})
-	return stats, errors.Join(err, w.dump(unix.RTM_GETSTATS, request, func(body []byte) {
+	return stats, errors.Join(err, w.ask(unix.RTM_GETSTATS, unix.NLM_F_DUMP, request, func(body []byte) {
 		counters := find(body[statsHeader:], unix.IFLA_STATS_LINK_64)
 		if len(counters) < linkTxDropped+8 {
 			return
@@ -57,4 +54,14 @@ func (w *wiring) count() (stats hub.Stats, err error) {
 			stats.Frames += native.Uint64(counters[linkReceived:])
 		}
 	}))
+}
+
+// backlog counts the frames in a device's root qdisc.
+func (c *conn) backlog(device int) (frames uint64, err error) {
+	err = c.ask(unix.RTM_GETQDISC, unix.NLM_F_ECHO, tcHeader(device, 0, netlink.HANDLE_ROOT, 0), func(body []byte) {
+		if counters := find(body[nl.SizeofTcMsg:], nl.TCA_STATS); len(counters) >= qdiscLength+4 {
+			frames = uint64(native.Uint32(counters[qdiscLength:]))
+		}
+	})
+	return frames, err
 }

@@ -99,6 +99,7 @@ func (f filters) addTable(table, size uint32) {
 	f.request("cls_u32", unix.RTM_NEWTFILTER, create, table, attribute(nl.TCA_U32_DIVISOR, size))
 }
 
+// add makes a rule, or replaces the class or the action of the one in its place.
 func (f filters) add(r rule) {
 	module := "cls_u32"
 	selector := nl.TcU32Sel{Nkeys: uint8(len(r.keys)), Keys: r.keys, Flags: nl.TC_U32_TERMINAL}
@@ -115,7 +116,7 @@ func (f filters) add(r rule) {
 	case r.action != nil:
 		module, options = "act_mirred", append(options, r.action)
 	}
-	f.request(module, unix.RTM_NEWTFILTER, create, r.handle, append(options, nl.NewRtAttr(nl.TCA_U32_SEL, selector.Serialize()))...)
+	f.request(module, unix.RTM_NEWTFILTER, replace, r.handle, append(options, nl.NewRtAttr(nl.TCA_U32_SEL, selector.Serialize()))...)
 }
 
 func (f filters) remove(handle uint32) { f.request("cls_u32", unix.RTM_DELTFILTER, 0, handle) }

@@ -76,6 +76,16 @@ func (m *Medium) SetLinks(links []channel.Link) error {
 	return m.wiring.flush()
 }
 
+// Flush drops the frames that wait at a port.
+func (m *Medium) Flush(at channel.Port) error {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.closed {
+		return nil
+	}
+	return m.wiring.empty(at)
+}
+
 // Stats returns the counts since Open. Its cost grows with the number of links.
 func (m *Medium) Stats() hub.Stats {
 	m.mu.Lock()

@@ -74,9 +74,9 @@ func (c *conn) flush() error {
 	return c.err
 }
 
-// dump calls each with the body of every message of a listing.
-func (c *conn) dump(kind uint16, header []byte, each func(body []byte)) error {
-	c.add("rtnetlink", kind, unix.NLM_F_DUMP, header)
+// ask calls each with the body of every message of the answer to a request.
+func (c *conn) ask(kind, flags uint16, header []byte, each func(body []byte)) error {
+	c.add("rtnetlink", kind, flags, header)
 	_, err := unix.Write(c.fd, c.pending)
 	if err == nil {
 		err = c.drain(each)

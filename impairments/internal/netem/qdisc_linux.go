@@ -13,7 +13,8 @@ import (
 )
 
 const (
-	create = unix.NLM_F_CREATE | unix.NLM_F_EXCL
+	create  = unix.NLM_F_CREATE | unix.NLM_F_EXCL
+	replace = unix.NLM_F_CREATE | unix.NLM_F_REPLACE
 	// unlimited is a rate, in bytes per second, at which no frame takes time.
 	unlimited uint64 = 1 << 50
 	// inFlight is how many frames a link can delay at once.
@@ -54,7 +55,7 @@ func (c *conn) setNetem(device int, handle, parent uint32, to impairment) {
 	} {
 		options = append(options, a.Serialize()...)
 	}
-	c.add("sch_netem", unix.RTM_NEWQDISC, unix.NLM_F_CREATE|unix.NLM_F_REPLACE, tcHeader(device, handle, parent, 0),
+	c.add("sch_netem", unix.RTM_NEWQDISC, replace, tcHeader(device, handle, parent, 0),
 		text(nl.TCA_KIND, "netem"), nl.NewRtAttr(nl.TCA_OPTIONS, options))
 }
 
@@ -81,9 +82,14 @@ func (c *conn) addClass(device int, class uint32) {
 		nest(nl.TCA_OPTIONS, attribute(nl.TCA_HTB_PARMS, nl.TcHtbCopt{Rate: rate, Ceil: rate, Buffer: ticks, Cbuffer: ticks, Quantum: quantum})))
 }
 
-// addQueue makes a veth pair whose near end, the given index, holds a netem
-// qdisc. The far end has the next index.
+// addQueue makes a veth pair whose near end holds a netem qdisc.
 func (c *conn) addQueue(near int, handle uint32, setting impairment) {
+	c.addPair(near, func() { c.setNetem(near, handle, netlink.HANDLE_ROOT, setting) })
+}
+
+// addPair makes a veth pair whose near end, the given index, gets its qdiscs
+// from furnish. The far end has the next index.
+func (c *conn) addPair(near int, furnish func()) {
 	name := func(index int) *nl.RtAttr { return text(unix.IFLA_IFNAME, fmt.Sprint("netem", index)) }
 	single := []*nl.RtAttr{attribute(unix.IFLA_NUM_TX_QUEUES, uint32(1)), attribute(unix.IFLA_NUM_RX_QUEUES, uint32(1))}
 	peer := nl.NewRtAttr(nl.VETH_INFO_PEER, pack(nil, unix.IfInfomsg{Index: int32(near + 1)}))
@@ -92,9 +98,16 @@ func (c *conn) addQueue(near int, handle uint32, setting impairment) {
 	}
 	c.add("veth", unix.RTM_NEWLINK, create, pack(nil, unix.IfInfomsg{Index: int32(near)}), append(single, name(near),
 		nest(unix.IFLA_LINKINFO, text(nl.IFLA_INFO_KIND, "veth"), nest(nl.IFLA_INFO_DATA, peer)))...)
-	c.setNetem(near, handle, netlink.HANDLE_ROOT, setting)
+	furnish()
 	// The near end comes up last, with a carrier, so its qdisc starts at once.
-	for _, index := range []int{near + 1, near} {
-		c.add("veth", unix.RTM_NEWLINK, 0, pack(nil, unix.IfInfomsg{Index: int32(index), Flags: unix.IFF_UP, Change: unix.IFF_UP}))
+	c.setUp(near+1, true)
+	c.setUp(near, true)
+}
+
+func (c *conn) setUp(device int, up bool) {
+	header := unix.IfInfomsg{Index: int32(device), Change: unix.IFF_UP}
+	if up {
+		header.Flags = unix.IFF_UP
 	}
+	c.add("veth", unix.RTM_NEWLINK, 0, pack(nil, header))
 }

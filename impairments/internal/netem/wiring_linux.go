@@ -1,6 +1,7 @@
 package netem
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -17,7 +18,7 @@ const (
 	voidRoot   uint32 = 3 << 16
 )
 
-// Each sender has up to three qdiscs at a receiver, numbered roles*place+role.
+// Each sender has up to three qdiscs for a receiver, numbered roles*place+role.
 // Overheard frames have their own, so that they neither count as lost nor use
 // up the link's rate.
 const (
@@ -49,17 +50,25 @@ type wiring struct {
 	// links holds every link that has been up. Its qdiscs stay when it goes
 	// down, to deliver what they hold and to keep their counts.
 	links map[[2]channel.Port]*link
+	// flushed counts the frames that were taken out of senders' queues.
+	flushed uint64
 }
 
 type port struct {
 	fanOut             filters
 	receivers, senders uint32
+	// antechamber is the device on which links with a rate of their own are
+	// delayed, before they queue at the port. It is 0 until the first needs it.
+	antechamber int
 }
 
 type link struct {
 	channel.Link
 	// The link's place in the tables of its sender and of its receiver.
 	outPlace, inPlace uint32
+	// device has the qdiscs of its loss and delay: the receiver's port or,
+	// from the time when the link first has a rate, that port's antechamber.
+	device int
 }
 
 func newWiring(c *conn, config *hub.Config) (*wiring, error) {
@@ -72,7 +81,7 @@ func newWiring(c *conn, config *hub.Config) (*wiring, error) {
 	w.addQueue(w.void, voidRoot, impairment{loss: 1, limit: 1})
 	for p := range w.ports {
 		w.addSender(channel.Port(p))
-		w.addReceiver(channel.Port(p))
+		w.addReceiver(channel.Port(p), config.Ifindex[p])
 	}
 	return w, w.flush()
 }
@@ -84,11 +93,14 @@ func (w *wiring) queue(p channel.Port, rate channel.Rate) impairment {
 	return impairment{rate: rate, limit: w.radio(p).QueueLimit() + 1}
 }
 
+// shaper is the device of a sender's queue, if its radio has a rate.
+func (w *wiring) shaper(p channel.Port) int { return w.void + 2 + 2*int(p) }
+
 func (w *wiring) addSender(p channel.Port) {
 	out := filters{w.conn, w.config.Ifindex[p], ingress}
 	w.addIngress(out.device)
 	if rate := w.radio(p).Rate; rate > 0 {
-		shaper := w.void + 2 + 2*int(p)
+		shaper := w.shaper(p)
 		w.addQueue(shaper, shaperRoot, w.queue(p, rate))
 		out.add(rule{handle: 1, action: redirect(shaper)})
 		out.device = shaper + 1
@@ -108,13 +120,10 @@ func (w *wiring) addSender(p channel.Port) {
 	out.add(rule{handle: 3, keys: []nl.TcU32Key{isGroup(false)}, action: redirect(w.void)})
 }
 
-func (w *wiring) classes(p channel.Port) filters {
-	return filters{w.conn, w.config.Ifindex[p], htbRoot}
-}
-
-func (w *wiring) addReceiver(p channel.Port) {
-	in := w.classes(p)
-	w.addHTB(in.device)
+// addReceiver lets a device tell apart the senders of the frames for a port.
+func (w *wiring) addReceiver(p channel.Port, device int) {
+	in := filters{w.conn, device, htbRoot}
+	w.addHTB(device)
 	in.addTable(addressedClasses, buckets)
 	in.add(rule{handle: 1, keys: []nl.TcU32Key{isGroup(true)}, jump: addressedClasses})
 	in.add(rule{handle: 2, keys: meantFor(p), jump: addressedClasses})
@@ -122,6 +131,18 @@ func (w *wiring) addReceiver(p channel.Port) {
 		in.addTable(overheardClasses, buckets)
 		in.add(rule{handle: 3, jump: overheardClasses})
 	}
+}
+
+// antechamber returns the device in front of a port, and makes it if need be.
+func (w *wiring) antechamber(p channel.Port) int {
+	at := &w.ports[p]
+	if at.antechamber == 0 {
+		at.antechamber = w.shaper(p) + 2*len(w.ports)
+		w.addPair(at.antechamber, func() { w.addReceiver(p, at.antechamber) })
+		w.addIngress(at.antechamber + 1)
+		filters{w.conn, at.antechamber + 1, ingress}.add(rule{handle: 1, action: redirect(w.config.Ifindex[p])})
+	}
+	return at.antechamber
 }
 
 // set queues the requests that take a link to the given state.
@@ -146,45 +167,89 @@ func (w *wiring) set(to channel.Link) error {
 		l = &link{outPlace: from.receivers, inPlace: at.senders}
 		w.links[key] = l
 	}
-	was := l.Link
-	l.Link = to
-	if !known || was.Delay != to.Delay || was.Jitter != to.Jitter || was.Loss != to.Loss {
-		w.impair(l, addressed, addressedClasses, !known)
-		if w.config.Overhear {
-			w.impair(l, overheard, overheardClasses, !known)
-		}
+	was, wasOn, port := l.Link, l.device, w.config.Ifindex[to.To]
+	l.Link, l.device = to, cmp.Or(wasOn, port)
+	if to.Rate > 0 {
+		l.device = w.antechamber(to.To)
+	}
+	moved := l.device != wasOn
+	if moved || was.Delay != to.Delay || was.Jitter != to.Jitter || was.Loss != to.Loss {
+		w.impair(l, moved)
 	}
 	if was.Rate != to.Rate {
-		// A netem qdisc has one class, the first, for its child.
-		w.setNetem(w.config.Ifindex[l.To], l.number(limiter)<<16, l.number(addressed)<<16|1, w.queue(l.From, l.Rate))
+		w.setClass(l, port, limiter, w.queue(l.From, l.Rate), moved)
 	}
-	if !was.Up {
+	if moved || !was.Up {
 		w.connect(l)
+	}
+	if moved && l.device != port {
+		// What the port's own qdiscs still hold of this link is delivered, and they get no more.
+		w.classify(l, port, addressedClasses, limiter)
+		if known && w.config.Overhear {
+			filters{w.conn, port, htbRoot}.remove(l.place(overheardClasses))
+		}
 	}
 	return nil
 }
 
 func (l *link) number(role uint32) uint32 { return roles*l.inPlace + role }
 
-// impair sets the link's qdisc of one role at its receiver.
-func (w *wiring) impair(l *link, role, table uint32, fresh bool) {
-	in, class := w.classes(l.To), htbRoot|l.number(role)
-	if fresh {
-		w.addClass(in.device, class)
-		in.add(rule{handle: table | bucketOf(l.From) | l.inPlace, keys: sentBy(l.From), class: class})
+// place is the handle of the link's rule in a table of its receiver.
+func (l *link) place(table uint32) uint32 { return table | bucketOf(l.From) | l.inPlace }
+
+// impair sets the link's loss, delay and jitter.
+func (w *wiring) impair(l *link, fresh bool) {
+	set := func(role, table uint32) {
+		w.setClass(l, l.device, role, impairment{delay: l.Delay, jitter: l.Jitter, loss: l.Loss, limit: inFlight}, fresh)
+		if fresh {
+			w.classify(l, l.device, table, role)
+		}
 	}
-	w.setNetem(in.device, l.number(role)<<16, class, impairment{delay: l.Delay, jitter: l.Jitter, loss: l.Loss, limit: inFlight})
+	set(addressed, addressedClasses)
+	if w.config.Overhear {
+		set(overheard, overheardClasses)
+	}
+}
+
+// setClass sets the link's qdisc of one role, which hangs straight under a class of a device's HTB.
+func (w *wiring) setClass(l *link, device int, role uint32, to impairment, fresh bool) {
+	class := htbRoot | l.number(role)
+	if fresh {
+		w.addClass(device, class)
+	}
+	w.setNetem(device, l.number(role)<<16, class, to)
+}
+
+// classify sends the link's frames, of those that a device looks up in a table, to the qdisc of a role.
+func (w *wiring) classify(l *link, device int, table, role uint32) {
+	filters{w.conn, device, htbRoot}.add(rule{handle: l.place(table), keys: sentBy(l.From), class: htbRoot | l.number(role)})
 }
 
 // connect lets the sender's frames reach the receiver.
 func (w *wiring) connect(l *link) {
-	out, receiver := w.ports[l.From].fanOut, w.config.Ifindex[l.To]
-	out.add(rule{handle: copies | l.outPlace, action: mirror(receiver)})
+	out := w.ports[l.From].fanOut
+	out.add(rule{handle: copies | l.outPlace, action: mirror(l.device)})
 	// With overhearing the addressee already has its copy, and this rule only
 	// keeps the frame from the void.
 	direct := rule{handle: addressees | l.outPlace, keys: meantFor(l.To)}
 	if !w.config.Overhear {
-		direct.action = redirect(receiver)
+		direct.action = redirect(l.device)
 	}
 	out.add(direct)
+}
+
+// empty drops the frames that wait in a sender's queue.
+func (w *wiring) empty(p channel.Port) error {
+	if w.radio(p).Rate == 0 {
+		return nil
+	}
+	waiting, err := w.backlog(w.shaper(p))
+	if err != nil || waiting == 0 {
+		return err
+	}
+	// A device that goes down resets its qdisc, which counts no drops for that.
+	w.flushed += waiting
+	w.setUp(w.shaper(p), false)
+	w.setUp(w.shaper(p), true)
+	return w.flush()
 }
