@@ -210,3 +210,7 @@ func (o *Options) fields() []field {
 		percentField("fast-olsr.target_loss", &o.FastOLSR.TargetLoss, "the loss that interval: auto keeps under"),
 	}
 }
+
+// Relearning is how long a new Router may need to learn the network. The routes
+// that an earlier one left keep forwarding for that long, unless they are set again.
+func (o Options) Relearning() time.Duration { return 3 * (o.HelloInterval + o.TCInterval) }

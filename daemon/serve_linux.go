@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log"
 	"math/rand/v2"
 	"net/netip"
@@ -49,6 +50,9 @@ type server struct {
 	stopping        bool
 	outgoing        [][]byte
 	complaints      throttle
+	// alarm is when the last step asked for the next, and nap how long it let packets lie.
+	alarm, nap time.Duration
+	stalls     stalls
 }
 
 func serve(ctx context.Context, c Config, reloads <-chan Config) error {
@@ -58,7 +62,7 @@ func serve(ctx context.Context, c Config, reloads <-chan Config) error {
 	if c.Host = c.hostOptions(); c.Seed == 0 {
 		c.Seed = rand.Uint64()
 	}
-	s := &server{config: c, complaints: throttle{}}
+	s := &server{config: c, complaints: throttle{}, alarm: host.Never}
 	var helpers sync.WaitGroup
 	defer s.close()
 	defer helpers.Wait()
@@ -119,7 +123,7 @@ func (s *server) open() (err error) {
 		}
 	}
 	placement := host.Placement{IPv6: h.IPv6, Protocol: h.RouteProtocol, Table: h.RouteTable, Metric: h.RouteMetric}
-	if s.table, err = s.netlink.OpenTable(placement, s.relearning()); err != nil {
+	if s.table, err = s.netlink.OpenTable(placement, s.config.Relearning()); err != nil {
 		return err
 	}
 	s.reloaded = true
@@ -130,11 +134,6 @@ func (s *server) open() (err error) {
 		log.Print(err)
 	}
 	return nil
-}
-
-// relearning is how long a new Router may need to learn the network.
-func (s *server) relearning() time.Duration {
-	return 3 * (s.config.HelloInterval + s.config.TCInterval)
 }
 
 func (s *server) close() {
@@ -186,12 +185,14 @@ func (s *server) reload(c Config) {
 func (s *server) step(ready []int) (done bool) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	now := s.poller.Now()
+	now, before := s.poller.Now(), s.clock
 	if s.stopping {
 		s.stop(now)
 		return true
 	}
-	received := s.receive(now, ready)
+	received, oldest := s.receive(now, ready)
+	// A packet's age is by the wall clock, which may have been set.
+	s.noteStall(now, max(now-s.alarm, min(oldest, now-before)-s.nap))
 	s.clock = now
 	if s.monitor != nil && slices.Contains(ready, s.monitor.FD) {
 		s.notice(now)
@@ -217,8 +218,16 @@ func (s *server) step(ready []int) (done bool) {
 	} else {
 		s.watchPorts(now)
 	}
+	s.alarm, s.nap = max(deadline, now), nap
 	s.poller.SetAlarm(deadline)
 	return false
+}
+
+func (s *server) noteStall(now, length time.Duration) {
+	s.stalls.add(now, length)
+	if length > s.config.HelloInterval {
+		s.complaints.report(now, "stall", fmt.Errorf("held up for %v, which neighbours take for lost HELLOs", length.Round(time.Millisecond)))
+	}
 }
 
 // patience is how long a packet may lie unread: MAXJITTER, for which a relayed
@@ -244,20 +253,20 @@ func (s *server) notice(now time.Duration) {
 	}
 }
 
-// receive reads the sockets that are ready or not being watched.
-func (s *server) receive(now time.Duration, ready []int) (count int) {
+// receive reads the sockets that are ready or not being watched. oldest is the longest that a packet had lain.
+func (s *server) receive(now time.Duration, ready []int) (count int, oldest time.Duration) {
 	for i, p := range s.ports {
 		if p.socket == nil {
 			continue
 		}
 		if p.watched = p.watched && !slices.Contains(ready, p.socket.FD); !p.watched {
 			count += s.batch.Receive(p.socket, receiveLimit, func(from netip.Addr, age time.Duration, packet []byte) {
-				s.clock = max(s.clock, now-age)
+				s.clock, oldest = max(s.clock, now-age), max(oldest, age)
 				s.router.Receive(s.clock, i, from, packet)
 			})
 		}
 	}
-	return count
+	return count, oldest
 }
 
 func (s *server) watchPorts(now time.Duration) {
@@ -332,5 +341,9 @@ func (s *server) Summary() Summary {
 	if s.router == nil {
 		return Summary{}
 	}
-	return s.router.Summary()
+	now, summary := s.poller.Now(), s.router.Summary()
+	// The loop may not have had its turn yet.
+	s.stalls.add(now, now-s.alarm)
+	summary.Stalls = s.stalls.at(now)
+	return summary
 }

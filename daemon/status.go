@@ -24,4 +24,6 @@ type (
 	Counters = olsr.Counters
 	// Summary is the part of Status that is cheap to take often.
 	Summary = olsr.Summary
+	// A Stall is a time for which a daemon had work that was due, and did not run.
+	Stall = olsr.Stall
 )

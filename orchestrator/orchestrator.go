@@ -43,6 +43,7 @@ const (
 // ends first, the result holds what was measured until then.
 //
 // A fault in the scenario is a *topologies.Error, and a host that cannot run it a *HostError.
+// If that shows only once the run has begun, as when the disk fills up, the error comes with a result.
 func Run(ctx context.Context, scenario *topologies.Scenario, options Options) (*Result, error) {
 	trial, err := runner.Prepare(scenario, options)
 	if err != nil {

@@ -18,11 +18,12 @@ type history struct {
 	*planner
 	nodeDown, daemonDown map[int]bool
 	radioDown            map[impairments.Port]bool
+	linkDown             map[[2]impairments.Port]bool
 	commands             map[string]*document.Node
 }
 
 func (p *planner) events() error {
-	h := history{p, map[int]bool{}, map[int]bool{}, map[impairments.Port]bool{}, map[string]*document.Node{}}
+	h := history{p, map[int]bool{}, map[int]bool{}, map[impairments.Port]bool{}, map[[2]impairments.Port]bool{}, map[string]*document.Node{}}
 	entries := slices.Clone(p.keys.Events)
 	slices.SortStableFunc(entries, func(a, b field[eventKeys]) int { return cmp.Compare(a.V.At.V, b.V.At.V) })
 	for _, entry := range entries {
@@ -77,14 +78,22 @@ func (h history) linkEvent(entry field[eventKeys], event *Event) error {
 	if err != nil {
 		return err
 	}
-	if exists := h.listed[pairOf(a, b)] || h.ranged(a) && h.ranged(b) && (!h.recorded(a) || !h.recorded(b)); !exists && verb == "up" {
+	pair, where := pairOf(a, b), strings.Join(words, " ")
+	switch exists := h.listed[pair] || h.ranged(a) && h.ranged(b) && (!h.recorded(a) || !h.recorded(b)); {
+	case !exists && verb == "up":
 		step(links.Pin, nil)
-	} else if !exists {
+	case !exists:
 		return k.Link.Errorf("%q and %q have no link; list it under links", k.Link.V.A.V, k.Link.V.B.V)
+	case !k.Do.Given():
+	case verb == "up" && !h.linkDown[pair]:
+		h.warnOnce(k.Do.Node, "changes nothing, since no event has cut %s by then; to have it come late, take it down at 0s", where)
+	case verb == "down" && h.linkDown[pair]:
+		h.warnOnce(k.Do.Node, "changes nothing, since %s is cut already", where)
 	}
+	event.Ports, event.Cuts = []impairments.Port{a, b}, k.Do.Given() && verb == "down"
 	if k.Do.Given() {
 		step(map[string]links.Verb{"down": links.Cut, "up": links.Mend}[verb], nil)
-		words = append(words, verb)
+		words, h.linkDown[pair] = append(words, verb), verb == "down"
 	}
 	if k.Set.Given() {
 		both, err := k.Set.V.both()
@@ -95,6 +104,7 @@ func (h history) linkEvent(entry field[eventKeys], event *Event) error {
 			return k.Set.Errorf("it sets nothing; add delay, jitter, loss or rate")
 		}
 		step(links.Adjust, both)
+		event.Cuts = event.Cuts || max(both[0].Loss.Value, both[1].Loss.Value) >= 1
 		words = append(words, describe(k.Set.Node))
 	}
 	event.Text = strings.Join(words, " ")
@@ -158,7 +168,7 @@ func (h history) nodeEvent(entry field[eventKeys], event *Event) (err error) {
 	for _, port := range ports {
 		h.step(links.Step{At: event.At, Verb: map[string]links.Verb{"down": links.Silence, "up": links.Revive}[verb], A: port})
 	}
-	event.Text = subject + " " + verb
+	event.Text, event.Ports, event.Cuts = subject+" "+verb, ports, down
 	return nil
 }
 

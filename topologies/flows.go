@@ -23,7 +23,7 @@ const (
 
 func (p *planner) flows() error {
 	senders := 0
-	var wanted []int // for each flow, the pairs that are still to be drawn
+	var wanted []int // for each flow, the pairs that are still to be drawn among connected nodes
 	for _, entry := range p.keys.Traffic {
 		flow := Flow{Name: entry.Key, Place: placeOf(entry.Node)}
 		if err := cmp.Or(p.flowShape(entry, &flow), p.flowTimes(entry, &flow), p.flowEnds(entry, &flow)); err != nil {
@@ -36,12 +36,20 @@ func (p *planner) flows() error {
 			p.leaveOut(entry.Node, subject{"flows", flow.Name})
 			continue
 		}
-		p.plan.Flows, wanted = append(p.plan.Flows, flow), append(wanted, int(entry.V.Pairs.V))
+		count := int(entry.V.Pairs.V)
+		if among, err := p.among(entry.V.Among); err != nil {
+			return err
+		} else if among != nil {
+			flow.Pairs, count = p.drawAmong([][]int{among}, flow.Name, count), 0
+		}
+		flow.AmongConnected = count > 0
+		p.plan.Flows, wanted = append(p.plan.Flows, flow), append(wanted, count)
 	}
 	idle := p.drawPairs(wanted)
 	if len(idle) > 0 && p.awaitContact() {
 		idle = p.drawPairs(wanted)
 	}
+	p.spreadOverContacts(wanted)
 	if len(idle) > 0 {
 		p.warn(p.written.Get("traffic"), "nothing is sent by %s: no two nodes are connected at the start; move start or warmup", strings.Join(idle, ", "))
 	}
@@ -61,7 +69,7 @@ func (p *planner) flowShape(entry field[flowKeys], flow *Flow) error {
 		return err
 	}
 	if flow.TCP = protocol == "tcp"; flow.TCP {
-		return only(entry.Node, "tcp, which sends as fast as it can", "protocol", "from", "to", "pairs", "start", "stop")
+		return only(entry.Node, "tcp, which sends as fast as it can", "protocol", "from", "to", "pairs", "among", "start", "stop")
 	}
 	most := maxPayload
 	if p.plan.IPv6 {
@@ -117,6 +125,8 @@ func (p *planner) flowEnds(entry field[flowKeys], flow *Flow) error {
 	case k.Pairs.Given():
 		_, err := within(k.Pairs, 0, 0, maxSenders)
 		return err
+	case k.Among.Given():
+		return k.Among.KeyErrorf("says where pairs are drawn; add pairs, or remove it")
 	case !k.From.Given() || !k.To.Given():
 		return entry.KeyErrorf("a flow needs from and to, or pairs")
 	}

@@ -134,7 +134,8 @@ type linkKeys struct {
 type flowKeys struct {
 	From     field[string]   `key:"from" help:"a node or a group"`
 	To       field[string]   `key:"to" help:"a node, or an address that one has or announces"`
-	Pairs    field[whole]    `key:"pairs" help:"draws this many pairs among nodes that are connected at the start"`
+	Pairs    field[whole]    `key:"pairs" help:"draws this many pairs, in place of from and to"`
+	Among    field[string]   `key:"among" help:"where pairs are drawn: connected (default) for nodes that are connected at the start, all, or a group"`
 	Protocol field[string]   `key:"protocol" help:"udp (default), or tcp for a bulk transfer"`
 	Size     field[byteSize] `key:"size" help:"payload bytes of a packet; default 64"`
 	Rate     field[flowRate] `key:"rate" help:"for each pair, in packets or in bits of payload; default 4pps"`

@@ -21,6 +21,9 @@ func (p *planner) step(s links.Step) {
 	}
 	if s.Both != nil && s.At <= p.plan.Duration {
 		p.plan.LinkJitter = max(p.plan.LinkJitter, s.Both[0].Jitter.Value, s.Both[1].Jitter.Value)
+		if max(s.Both[0].Rate.Value, s.Both[1].Rate.Value) > 0 {
+			p.rated[p.plan.Ports[s.A].Radio] = true
+		}
 	}
 	p.plan.network.Steps = append(p.plan.network.Steps, s)
 }
@@ -141,14 +144,18 @@ func (p *planner) checkReach() error {
 	for pair := range p.listed {
 		hasLink[pair[0]], hasLink[pair[1]] = true, true
 	}
-	users, placed := make([]int, len(p.plan.Radios)), make([]int, len(p.plan.Radios))
+	// Of each radio's users, those that are placed have positions, and for the ranged ones these decide links.
+	users, placed, ranged := make([]int, len(p.plan.Radios)), make([]int, len(p.plan.Radios)), make([]int, len(p.plan.Radios))
 	var lone []*member
 	for i, m := range p.members {
 		ports := p.plan.Nodes[i].Ports
 		for _, port := range ports {
 			radio := p.plan.Ports[port].Radio
-			if users[radio]++; p.ranged(port) && !p.recorded(port) {
+			if users[radio]++; p.ranged(port) {
 				placed[radio]++
+			}
+			if p.ranged(port) && !p.recorded(port) {
+				ranged[radio]++
 			}
 		}
 		byRange := slices.ContainsFunc(ports, p.ranged)
@@ -177,8 +184,14 @@ func (p *planner) checkReach() error {
 			return entry.KeyErrorf("no node has this radio; %s", document.Suggest(entry.Key, others, "write "+document.Or(others)))
 		case users[radio] == 0:
 			p.warn(entry.Node, "no node has this radio")
-		case p.plan.Radios[radio].Range > 0 && placed[radio] == 0:
+		case entry.V.SenseRange.Given() && placed[radio] == 0:
+			p.warn(entry.V.SenseRange.Node, "changes nothing, since the radio's nodes have no positions; each senses those that it is linked to")
+		case entry.V.SenseRange.Given() && p.plan.Radios[radio].LossByDistance == nil:
+		case p.plan.Radios[radio].Range > 0 && ranged[radio] == 0:
 			p.warn(entry.Node, "its range decides no link, since its nodes have no positions or their source lists the links")
+		}
+		if radio := p.radioIndex(entry.Key); entry.V.Queue.Given() && p.plan.Radios[radio].Rate == 0 && !p.rated[radio] {
+			p.warn(entry.V.Queue.Node, "changes nothing, since no frame waits on a radio without a rate; add one like rate: 11Mbit")
 		}
 	}
 	return nil

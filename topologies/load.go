@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -28,6 +27,7 @@ type Scenario struct {
 	keys    scenarioKeys
 	// dir is the folder from which its paths start.
 	dir             string
+	disk            *text.Files
 	source          *source
 	notes, warnings []string
 }
@@ -36,24 +36,34 @@ type Scenario struct {
 // scenario or a generator such as grid:10x10. Each override is KEY=VALUE, with a
 // dotted path for the key. Every error is an *Error.
 func Load(source string, overrides ...string) (*Scenario, error) {
-	s, err := load(source, overrides, 0)
+	return new(Loader).Load(source, overrides...)
+}
+
+// A Loader loads scenarios from files that it reads only once. So a series of
+// runs is of one scenario, even if a file is edited meanwhile. Its zero value is
+// ready, and it is safe for concurrent use.
+type Loader struct{ disk text.Files }
+
+// Load is the function Load, on the files as this Loader first saw them.
+func (l *Loader) Load(source string, overrides ...string) (*Scenario, error) {
+	s, err := load(&l.disk, source, overrides, 0)
 	return s, public(err)
 }
 
 // Parse is Load for a scenario's text. The name stands in messages, and paths
 // start from its folder.
 func Parse(name string, yaml []byte, overrides ...string) (*Scenario, error) {
-	s, err := parse(name, slices.Clone(yaml), overrides, 0)
+	s, err := parse(new(text.Files), name, slices.Clone(yaml), overrides, 0)
 	return s, public(err)
 }
 
 // load's depth counts the result folders through which it was reached.
-func load(source string, overrides []string, depth int) (*Scenario, error) {
-	info, err := os.Stat(source)
+func load(disk *text.Files, source string, overrides []string, depth int) (*Scenario, error) {
+	info, err := disk.Stat(source)
 	if isFile := err == nil && !info.IsDir(); !isFile {
 		// The name of a built-in is a likely name for its result folder too.
 		if yaml, err := builtins.ReadFile(builtinPath(source)); err == nil {
-			return parse(source+".yaml", yaml, overrides, depth)
+			return parse(disk, source+".yaml", yaml, overrides, depth)
 		}
 	}
 	_, isGenerator := generate.Find(source)
@@ -63,22 +73,26 @@ func load(source string, overrides []string, depth int) (*Scenario, error) {
 		return nil, Place{File: source}.Errorf("no such file, built-in scenario or generator; %s", suggestSource(source))
 	case err != nil:
 		return nil, Place{File: source}.Errorf("%v", errors.Unwrap(err))
-	case isResult(source):
+	case isResult(disk, source):
 		source = filepath.Join(source, savedName)
 		fallthrough
-	case !info.IsDir() && formats.IsScenario(source):
-		yaml, err := text.Load(source, document.MaxBytes)
+	case !info.IsDir() && formats.IsScenario(disk, source):
+		yaml, err := disk.Load(source, document.MaxBytes)
 		if err != nil {
 			return nil, err
 		}
-		return parse(source, yaml, overrides, depth)
+		s, err := parse(disk, source, yaml, overrides, depth)
+		if err != nil {
+			return nil, err
+		}
+		return s, s.checkDisguise(source)
 	}
-	s := &Scenario{written: bare(source), dir: "."}
+	s := &Scenario{written: bare(source), dir: ".", disk: disk}
 	return s, s.read(overrides, depth)
 }
 
-func isResult(dir string) bool {
-	info, err := os.Stat(filepath.Join(dir, savedName))
+func isResult(disk *text.Files, dir string) bool {
+	info, err := disk.Stat(filepath.Join(dir, savedName))
 	return err == nil && !info.IsDir()
 }
 
@@ -98,12 +112,12 @@ func suggestSource(source string) string {
 // pastedLayout finds a no-break space that indents a line or follows its key, as in text copied from a web page.
 var pastedLayout = regexp.MustCompile(`(?m)^ *(-|\w+:)?\x{a0}`)
 
-func parse(file string, yaml []byte, overrides []string, depth int) (*Scenario, error) {
+func parse(disk *text.Files, file string, yaml []byte, overrides []string, depth int) (*Scenario, error) {
 	clean, note, err := text.Decode(file, yaml)
 	if err != nil {
 		return nil, err
 	}
-	s := &Scenario{dir: filepath.Dir(file)}
+	s := &Scenario{dir: filepath.Dir(file), disk: disk}
 	if note != "" {
 		s.notes = append(s.notes, note)
 	}

@@ -2,14 +2,101 @@ package topologies
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 	"sort"
+	"strings"
 	"time"
 
 	"github.com/meshbed/meshbed/impairments"
+	"github.com/meshbed/meshbed/topologies/internal/document"
 	"github.com/meshbed/meshbed/topologies/internal/links"
 )
+
+// among returns the nodes that a flow's pairs are drawn from whatever the links, or nil if they must be connected.
+func (p *planner) among(key field[string]) (nodes []int, err error) {
+	group, word := p.groups[key.V], strings.ToLower(key.V)
+	switch isWord := word == "connected" || word == "all"; {
+	case isWord && group != nil:
+		return nil, key.Errorf("%q is also the name of a group; rename the group", key.V)
+	case !key.Given() || word == "connected":
+		return nil, nil
+	case word == "all":
+		for node := range p.plan.Nodes {
+			group = append(group, node)
+		}
+	case group == nil:
+		names := append([]string{"connected", "all"}, slices.Sorted(maps.Keys(p.groups))...)
+		return nil, key.Errorf("no group %q; %s", key.V, document.Suggest(key.V, names, "write "+document.Or(names)))
+	}
+	if len(group) < 2 {
+		return nil, key.Errorf("%q is one node, and a pair takes two", key.V)
+	}
+	return group, nil
+}
+
+// untimed returns the names of the flows whose start is ours to choose.
+func (p *planner) untimed() map[string]bool {
+	names := map[string]bool{}
+	for _, entry := range p.keys.Traffic {
+		names[entry.Key] = !entry.V.Start.Given() && entry.V.Pairs.V > 0
+	}
+	return names
+}
+
+// spreadOverContacts is for a recording in which few nodes are connected at a time,
+// where flows of one drawn pair each would all take the same one. It gives each a
+// contact of its own, and starts it with that, for as long as there are new ones.
+func (p *planner) spreadOverContacts(wanted []int) {
+	var flows []*Flow
+	untimed := p.untimed()
+	for i := range p.plan.Flows {
+		if flow := &p.plan.Flows[i]; wanted[i] == 1 && flow.Pairs != nil && untimed[flow.Name] {
+			flows = append(flows, flow)
+		}
+	}
+	if !p.plan.Replay || len(flows) < 2 {
+		return
+	}
+	start, up, taken := flows[0].Start, map[[2]impairments.Port]bool{}, map[[2]int]bool{}
+	var waited bool
+	give := func(at time.Duration, link [2]impairments.Port) {
+		a, b := p.plan.Ports[link[0]].Node, p.plan.Ports[link[1]].Node
+		ends := [2]int{min(a, b), max(a, b)}
+		if len(flows) > 0 && at < flows[0].Stop && up[link] && up[[2]impairments.Port{link[1], link[0]}] && !taken[ends] {
+			flows[0].Start, flows[0].Pairs = at, p.drawAmong([][]int{ends[:]}, flows[0].Name, 1)
+			flows, taken[ends], waited = flows[1:], true, waited || at > start
+		}
+	}
+	for at, link := range p.plan.network.Changes(p.plan.Duration) {
+		if at > start && len(taken) == 0 {
+			connected := 0
+			for _, set := range p.connected(up) {
+				connected += len(set) * (len(set) - 1)
+			}
+			if connected >= min(len(flows), len(p.plan.Nodes)*(len(p.plan.Nodes)-1)) {
+				return
+			}
+			for _, link := range slices.SortedFunc(maps.Keys(up), func(a, b [2]impairments.Port) int { return slices.Compare(a[:], b[:]) }) {
+				give(start, link)
+			}
+		}
+		key := [2]impairments.Port{link.From, link.To}
+		if up[key] = link.Up; at > start {
+			give(at, key)
+		}
+		if !link.Up {
+			delete(up, key)
+		}
+		if len(flows) == 0 {
+			break
+		}
+	}
+	if waited {
+		p.note("few nodes are connected at a time, so flows of one drawn pair each take a contact of their own and start with it; among: all draws from every node")
+	}
+}
 
 // drawPairs follows the links up to the start of each flow that has the key pairs.
 // It returns the names of those that find nobody connected.
@@ -62,12 +149,9 @@ func (p *planner) awaitContact() (moved bool) {
 			break
 		}
 	}
-	timed := map[string]bool{}
-	for _, entry := range p.keys.Traffic {
-		timed[entry.Key] = entry.V.Start.Given() || entry.V.Pairs.V == 0
-	}
+	untimed := p.untimed()
 	for i, flow := range p.plan.Flows {
-		if first > 0 && first < flow.Stop && flow.Pairs == nil && !timed[flow.Name] {
+		if first > 0 && first < flow.Stop && flow.Pairs == nil && untimed[flow.Name] {
 			p.plan.Flows[i].Start, moved = first, true
 		}
 	}

@@ -104,7 +104,9 @@ type Flow struct {
 	// Each pair sends at Start+Offset, and then every Interval before Stop.
 	Interval, Start, Stop time.Duration
 	Pairs                 []Pair
-	Place                 Place
+	// AmongConnected says that the pairs were drawn among the nodes that were connected at Start.
+	AmongConnected bool
+	Place          Place
 }
 
 // MinPayload is the smallest Flow.Size: room for what a packet is measured by.
@@ -145,6 +147,11 @@ type Event struct {
 	Action Action
 	// Node is -1 for Expect and for an event on a link.
 	Node int
+	// Ports are those whose links it acts on: the two ends of one link or, where
+	// it has a Node, the radios that go down or come up, with all their links.
+	Ports []impairments.Port
+	// Cuts says that it takes those links down, in one direction or both.
+	Cuts bool
 	// Name, Command and Background belong to Run. Names are unique.
 	Name, Command string
 	Background    bool

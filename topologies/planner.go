@@ -28,10 +28,14 @@ type planner struct {
 	sourcePorts []impairments.Port
 	// listed has the pairs of ports that are linked at any distance at some time.
 	listed map[[2]impairments.Port]bool
+	// rated has the radios on which some link has a rate of its own.
+	rated map[int]bool
 	// leftOut counts what a truncated run ends before. renamed has the keys of the
 	// result that change with that, and nothing for those that are gone.
 	leftOut int
 	renamed map[subject]string
+	// warned holds the formats that warnOnce has been given.
+	warned map[string]bool
 }
 
 // Plan checks the scenario as a whole and makes every random choice. Every error
@@ -40,6 +44,7 @@ func (s *Scenario) Plan() (*Plan, error) {
 	p := planner{
 		Scenario: s,
 		byName:   map[string]int{}, groups: map[string][]int{}, listed: map[[2]impairments.Port]bool{}, renamed: map[subject]string{},
+		warned: map[string]bool{}, rated: map[int]bool{},
 		plan: &Plan{
 			Name: s.keys.Name.V, Description: strings.TrimSpace(s.keys.Description.V), Dir: s.commandDir(),
 			Seed: uint64(s.keys.Seed.Or(1)), IPv6: s.keys.IP.V == 6,
@@ -107,5 +112,13 @@ func (p *planner) note(format string, args ...any) {
 func (p *planner) warn(at *document.Node, format string, args ...any) {
 	if warning := at.KeyErrorf(format, args...).Error(); !slices.Contains(p.plan.Warnings, warning) {
 		p.plan.Warnings = append(p.plan.Warnings, warning)
+	}
+}
+
+// warnOnce is warn for the first of what may be thousands of entries.
+func (p *planner) warnOnce(at *document.Node, format string, args ...any) {
+	if !p.warned[format] {
+		p.warned[format] = true
+		p.warn(at, format, args...)
 	}
 }

@@ -71,6 +71,12 @@ func (p *planner) routing() error {
 		return err
 	}
 	p.warnOfMixes(choices)
+	for _, c := range choices {
+		at := c.set["etx_encoding"]
+		if at != nil && !slices.ContainsFunc(choices, func(c *routingChoice) bool { return c.set["etx_encoding"] == at && c.Config.Metric == daemon.ETX }) {
+			p.warn(at, "changes nothing without ETX; add metric: etx")
+		}
+	}
 
 	mesh := p.meshPrefixes()
 	for i, m := range p.members {

@@ -1,10 +1,14 @@
 package topologies
 
 import (
-	"errors"
-	"io"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"math"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/meshbed/meshbed/topologies/internal/document"
 )
@@ -20,7 +24,7 @@ func (s *Scenario) Save(dir string) error {
 		return err
 	}
 	root := s.written.Clone()
-	if s.hasCommands() || s.keys.Dir.Given() {
+	if slices.ContainsFunc(s.Commands(), func(c ShellCommand) bool { return !c.Image }) || s.keys.Dir.Given() {
 		root.Put("dir", word(literal(s.commandDir()), root.Position))
 	}
 	if s.source != nil && s.source.path != "" {
@@ -53,44 +57,50 @@ func (s *Scenario) copySource(dir string, topology *document.Node) error {
 	if s.source.earlier != nil {
 		return s.source.earlier.Save(filepath.Join(dir, sourceFolder))
 	}
-	if info, err := os.Stat(s.source.path); err != nil {
+	if info, err := s.disk.Stat(s.source.path); err != nil {
 		return err
 	} else if !info.IsDir() {
 		point("source", filepath.Join(sourceFolder, filepath.Base(s.source.path)))
 	}
-	if movement := s.keys.Topology.V.Movement; movement.Given() {
-		point("movement", filepath.Join(sourceFolder, filepath.Base(movement.V)))
+	// Companions lie beside the source, so only a script that is named apart can have the name of another file.
+	script := s.resolve(s.keys.Topology.V.Movement)
+	copyOf := func(file string) string {
+		namesake := func(other string) bool {
+			return other != file && strings.EqualFold(filepath.Base(other), filepath.Base(file))
+		}
+		if file == script && slices.ContainsFunc(s.source.Files, namesake) {
+			return filepath.Join(sourceFolder, "movement-"+filepath.Base(file))
+		}
+		return filepath.Join(sourceFolder, filepath.Base(file))
+	}
+	if script != "" {
+		point("movement", copyOf(script))
 	}
 	if err := os.MkdirAll(filepath.Join(dir, sourceFolder), 0o777); err != nil {
 		return err
 	}
 	for _, file := range s.source.Files {
-		if err := copyFile(filepath.Join(dir, sourceFolder, filepath.Base(file)), file); err != nil {
+		if err := s.copyFile(filepath.Join(dir, copyOf(file)), file); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func copyFile(to, from string) error {
-	in, err := os.Open(from)
-	if err != nil {
-		return err
-	}
-	defer in.Close()
-	original, err := in.Stat()
+// copyFile writes a file as it was when it was loaded.
+func (s *Scenario) copyFile(to, from string) error {
+	original, err := s.disk.Stat(from)
 	if err != nil {
 		return err
 	}
 	if there, err := os.Stat(to); err == nil && os.SameFile(original, there) {
 		return nil
 	}
-	out, err := os.Create(to)
+	data, err := s.disk.Raw(from, math.MaxInt)
 	if err != nil {
 		return err
 	}
-	_, err = io.Copy(out, in)
-	return errors.Join(err, out.Close())
+	return os.WriteFile(to, data, 0o666)
 }
 
 // commandDir returns the folder in which commands find the scenario's own files.
@@ -101,13 +111,28 @@ func (s *Scenario) commandDir() string {
 	return filepath.Join(s.dir, s.keys.Dir.V)
 }
 
-func (s *Scenario) hasCommands() bool {
-	has := s.keys.Routing.V.Command.Given()
-	for _, node := range s.keys.Nodes {
-		has = has || node.V.Routing.V.Command.Given()
+// Imports returns a digest of the content of the files that the scenario takes
+// its topology from, wherever they are kept, or "" if there are none.
+func (s *Scenario) Imports() (string, error) {
+	if s.source == nil || s.source.path == "" {
+		return "", nil
 	}
-	for _, event := range s.keys.Events {
-		has = has || event.V.Run.Given()
+	sum, files := sha256.New(), s.source.Files
+	if earlier := s.source.earlier; earlier != nil {
+		below, err := earlier.Imports()
+		if err != nil {
+			return "", err
+		}
+		sum.Write([]byte(below))
+		files = []string{filepath.Join(s.source.path, savedName)}
 	}
-	return has
+	for _, file := range files {
+		data, err := s.disk.Raw(file, math.MaxInt)
+		if err != nil {
+			return "", err
+		}
+		_, _ = fmt.Fprintf(sum, "%q %d\n", filepath.Base(file), len(data))
+		sum.Write(data)
+	}
+	return hex.EncodeToString(sum.Sum(nil)), nil
 }

@@ -40,7 +40,7 @@ func (s *Scenario) readSource(params *document.Node, depth int) (*source, error)
 	}
 	src := &source{path: s.resolve(keys.Source)}
 	generator, isGenerator := generate.Find(keys.Source.V)
-	_, missing := os.Stat(src.path)
+	_, missing := s.disk.Stat(src.path)
 	var err error
 	switch {
 	case missing != nil && isGenerator:
@@ -50,9 +50,9 @@ func (s *Scenario) readSource(params *document.Node, depth int) (*source, error)
 		}
 	case errors.Is(missing, fs.ErrNotExist):
 		return nil, keys.Source.Errorf("no file %q, nor such a generator; paths start from the scenario's folder", src.path)
-	case isResult(src.path):
+	case isResult(s.disk, src.path):
 		if err = only(s.keys.Topology.Node, "a result folder", "source", "from", "until", "speedup"); err == nil {
-			err = src.readResult(depth, s.keys.IP.V == 6)
+			err = src.readResult(s.disk, depth, s.keys.IP.V == 6)
 		}
 	default:
 		err = s.readFile(src)
@@ -88,7 +88,7 @@ func (s *Scenario) resolve(path field[string]) string {
 		return path.V
 	}
 	beside := filepath.Join(s.dir, path.V)
-	if _, err := os.Stat(beside); err != nil && fromFlag(path.Node) {
+	if _, err := s.disk.Stat(beside); err != nil && fromFlag(path.Node) {
 		return path.V
 	}
 	if here, err := os.Getwd(); err == nil && here == s.dir {
@@ -104,7 +104,7 @@ func (s *Scenario) readFile(src *source) error {
 		return keys.Format.Errorf("no format %q; %s", keys.Format.V, document.Suggest(format, names, "write "+document.Or(names)))
 	}
 	topology, err := formats.Read(src.path, formats.Options{
-		Format: format, Quality: keys.Quality.V, Threshold: float64(keys.Threshold.V), Movement: s.resolve(keys.Movement),
+		Format: format, Quality: keys.Quality.V, Threshold: float64(keys.Threshold.V), Movement: s.resolve(keys.Movement), Disk: s.disk,
 	})
 	if err == nil {
 		src.Network = &generate.Network{Topology: *topology}
@@ -114,11 +114,11 @@ func (s *Scenario) readFile(src *source) error {
 
 // readResult takes the nodes, radios, positions and link changes of an earlier
 // run, and leaves its routing, traffic and expectations.
-func (src *source) readResult(depth int, ipv6 bool) (err error) {
+func (src *source) readResult(disk *text.Files, depth int, ipv6 bool) (err error) {
 	if depth >= maxResultDepth {
 		return errors.New("result folders name each other in a circle, or more than 8 deep")
 	}
-	if src.earlier, err = load(filepath.Join(src.path, savedName), nil, depth+1); err != nil {
+	if src.earlier, err = load(disk, filepath.Join(src.path, savedName), nil, depth+1); err != nil {
 		return err
 	}
 	plan, err := src.earlier.Plan()

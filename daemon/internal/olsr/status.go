@@ -124,4 +124,14 @@ type Summary struct {
 	Changes      uint64             `json:"changes"`
 	Calculations uint64             `json:"calculations"`
 	Heads        map[int]netip.Addr `json:"heads,omitempty"`
+	// Stalls come from a daemon on a host, never from a Router. They are the
+	// longest of all, the longest after that one, and so on.
+	Stalls []Stall `json:"stalls,omitempty"`
+}
+
+// A Stall is a time for which a daemon had work that was due, and did not run.
+type Stall struct {
+	// AgoS is how long ago it ended.
+	AgoS    float64 `json:"ago_s"`
+	LengthS float64 `json:"length_s"`
 }

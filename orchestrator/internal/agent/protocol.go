@@ -63,8 +63,8 @@ type launch struct {
 
 // order is a call of one method of process.Process.
 type order struct {
-	Signal, Yield         int  `json:",omitempty"`
-	Time, Memory, Blocked bool `json:",omitempty"`
+	Signal, Yield       int  `json:",omitempty"`
+	Time, Memory, State bool `json:",omitempty"`
 }
 
 // message is a launch or an order.
@@ -75,10 +75,10 @@ type message struct {
 
 // state answers a message. The last one has Exit or Failure, and answers none.
 type state struct {
-	Time    process.Time  `json:",omitzero"`
-	Memory  int64         `json:",omitempty"`
-	Blocked bool          `json:",omitempty"`
-	Exit    *process.Exit `json:",omitempty"`
+	Time   process.Time  `json:",omitzero"`
+	Memory int64         `json:",omitempty"`
+	State  process.State `json:",omitempty"`
+	Exit   *process.Exit `json:",omitempty"`
 	// Failure says why a program could not be started, and Missing that there is no such program.
 	Failure string `json:",omitempty"`
 	Missing bool   `json:",omitempty"`

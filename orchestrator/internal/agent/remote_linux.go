@@ -130,7 +130,7 @@ func (r *remote) ask(o order) state {
 func (r *remote) Signal(signal syscall.Signal) { r.ask(order{Signal: int(signal)}) }
 func (r *remote) Yield(steps int)              { r.ask(order{Yield: steps}) }
 func (r *remote) Time() process.Time           { return r.ask(order{Time: true}).Time }
-func (r *remote) Blocked() bool                { return r.ask(order{Blocked: true}).Blocked }
+func (r *remote) State() process.State         { return r.ask(order{State: true}).State }
 func (r *remote) Memory() int64                { return r.ask(order{Memory: true}).Memory }
 
 func (r *remote) Wait() process.Exit {

@@ -139,8 +139,8 @@ func (o order) carryOut(child process.Process) (answer state) {
 		child.Yield(o.Yield)
 	case o.Time:
 		answer.Time = child.Time()
-	case o.Blocked:
-		answer.Blocked = child.Blocked()
+	case o.State:
+		answer.State = child.State()
 	case o.Memory:
 		answer.Memory = child.Memory()
 	}

@@ -26,6 +26,8 @@ const (
 // Job is one run, for a back end to carry out.
 type Job struct {
 	Plan *topologies.Plan
+	// Backend is the name for the result.
+	Backend string
 	// Medium is Auto, Netem or Air.
 	Medium string
 	// Dir is the result folder, as an absolute path. It holds the saved scenario.

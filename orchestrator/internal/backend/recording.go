@@ -2,6 +2,8 @@ package backend
 
 import (
 	"errors"
+	"sync"
+	"time"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/capture"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
@@ -15,11 +17,14 @@ type Recording struct {
 
 	timeline *timeline.Recorder
 	dir      string
+	recorder *measure.Recorder
+	// saving is held while a partial result is being written.
+	saving sync.Mutex
 }
 
 // Record starts what the job asks for. Call it before the recorder is told anything.
 func Record(job Job, recorder *measure.Recorder) (*Recording, error) {
-	r := &Recording{dir: job.Dir}
+	r := &Recording{dir: job.Dir, recorder: recorder}
 	if job.Timeline {
 		r.timeline = timeline.New(job.Plan)
 		recorder.Observe(r.timeline)
@@ -31,8 +36,27 @@ func Record(job Job, recorder *measure.Recorder) (*Recording, error) {
 	return r, err
 }
 
+// PartialInterval is how often, by the host's clock, a back end calls SavePartial.
+func (r *Recording) PartialInterval() time.Duration { return 10 * r.recorder.SampleInterval() }
+
+// SavePartial leaves the figures so far in the result folder, for the case that this process is
+// killed. It does not wait for the disk, and reports false if that is still busy with the last.
+func (r *Recording) SavePartial(ending measure.Ending) bool {
+	if r.dir == "" || !r.saving.TryLock() {
+		return false
+	}
+	partial := r.recorder.Partial(ending)
+	go func() {
+		defer r.saving.Unlock()
+		_ = measure.SavePartial(partial, r.dir) // the one before it stays
+	}()
+	return true
+}
+
 // Close completes the files. Call it once the recorder is told nothing more.
 func (r *Recording) Close() error {
+	r.saving.Lock()
+	defer r.saving.Unlock()
 	var err error
 	if r.Capture != nil {
 		err = r.Capture.Close()

@@ -26,6 +26,7 @@ const (
 	baseFiles     = 128
 	filesPerNode  = 2.05 // its namespace, a netlink socket, and its share of another
 	filesPerPair  = 4    // a TCP transfer's listener and two ends, and one to spare
+	filesPerLog   = 3    // a pipe and a file, for a daemon other than holsrd
 	baseThreads   = 64
 	threadsPerGo  = 6
 	baseKiB       = 64 << 10
@@ -41,7 +42,7 @@ const (
 type demand struct {
 	pairs int64
 	// These are means over the plan's nodes.
-	threads, hellosPerSecond, floodsPerSecond float64
+	threads, logs, hellosPerSecond, floodsPerSecond float64
 	// flat is the share of nodes that learn of every other node.
 	flat float64
 }
@@ -65,6 +66,8 @@ func demandOf(plan *topologies.Plan) demand {
 		d.threads += share
 		if kind == topologies.Holsrd {
 			d.threads += share * (threadsPerGo - 1)
+		} else {
+			d.logs += share
 		}
 		d.hellosPerSecond += share * float64(len(node.Ports)) / config.HelloInterval.Seconds()
 		base := config.Protocol.Base
@@ -78,7 +81,7 @@ func demandOf(plan *topologies.Plan) demand {
 
 // files is how many descriptors the supervisor holds.
 func (d demand) files(nodes float64) float64 {
-	return baseFiles + filesPerNode*nodes + float64(filesPerPair*d.pairs)
+	return baseFiles + (filesPerNode+filesPerLog*d.logs)*nodes + float64(filesPerPair*d.pairs)
 }
 
 func (d demand) threadCount(nodes float64) float64 { return baseThreads + d.threads*nodes }

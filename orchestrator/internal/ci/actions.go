@@ -41,21 +41,28 @@ func ReportRun(log io.Writer, source string, result *measure.Result) error {
 		}
 		expectations = append(expectations, []string{mark, caseName(e), e.Value.String()})
 	}
-	text := fmt.Sprintf("### %s: %s\n\n%s.\n\n", markdown(result.Scenario), strings.ToUpper(string(result.Verdict)), summary.Outcome(result))
+	text := fmt.Sprintf("### %s: %s\n\n%s.\n\n", markdown(result.Scenario), strings.ToUpper(summary.Verdict(result)), summary.Outcome(result))
 	for _, problem := range result.Problems {
 		annotate(log, topologies.Place{File: source}, "Run "+string(result.Verdict), problem)
 		text += "- " + markdown(problem) + "\n"
+	}
+	for _, note := range result.Notes {
+		text += "- " + markdown(note) + "\n"
 	}
 	text += table([]string{"", "Expectation", "Measured"}, expectations)
 	return appendSummary(text + table([]string{"Figure", "Value"}, summary.Figures(result)))
 }
 
 // ReportTable adds a table to the job summary, under GitHub Actions.
-func ReportTable(title string, t report.Table) error {
+func ReportTable(title string, t report.Table, notes ...string) error {
 	if !underActions() {
 		return nil
 	}
-	return appendSummary("### " + markdown(title) + "\n" + table(t.Columns, t.Rows))
+	text := "### " + markdown(title) + "\n" + table(t.Columns, t.Rows)
+	for _, note := range notes {
+		text += "\n" + markdown(note) + "\n"
+	}
+	return appendSummary(text)
 }
 
 func appendSummary(text string) error {

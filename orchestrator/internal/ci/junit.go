@@ -3,14 +3,18 @@
 package ci
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/xml"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/summary"
+	"github.com/meshbed/meshbed/topologies"
 )
 
 type testSuites struct {
@@ -56,7 +60,7 @@ func WriteJUnit(path string, result *measure.Result) error {
 			c.Skipped = &reason{Message: "the run is " + string(result.Verdict)}
 			suite.Skipped++
 		case !e.OK:
-			c.Failure = &reason{Message: c.Output}
+			c.Failure = &reason{c.Output, failureText(result, e)}
 			suite.Failures++
 		}
 		suite.Cases = append(suite.Cases, c)
@@ -64,7 +68,7 @@ func WriteJUnit(path string, result *measure.Result) error {
 	whole, problems := testCase{Name: "the run completes", ClassName: result.Scenario}, strings.Join(result.Problems, "\n")
 	switch {
 	case void:
-		whole.Error = &reason{summary.Outcome(result), problems}
+		whole.Error = &reason{summary.Outcome(result), cmp.Or(problems, summary.Outcome(result))}
 		suite.Errors++
 	case problems != "":
 		first, _, _ := strings.Cut(problems, "\n")
@@ -80,10 +84,54 @@ func WriteJUnit(path string, result *measure.Result) error {
 	if err != nil {
 		return err
 	}
+	if err := CheckJUnit(path); err != nil {
+		return err
+	}
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return err
 	}
 	return os.WriteFile(path, []byte(xml.Header+string(text)+"\n"), 0o666)
+}
+
+// failureText is a failure's body, which is all that GitLab shows of it.
+func failureText(result *measure.Result, e measure.Expectation) string {
+	text := fmt.Sprintf("expected %s\nmeasured %v\n", caseName(e), e.Value)
+	if e.Line > 0 {
+		text += fmt.Sprintf("at line %d of the scenario %s\n", e.Line, result.Scenario)
+	}
+	for _, figure := range summary.Figures(result) {
+		text += "\n" + strings.Join(figure, ": ")
+	}
+	return strings.Join(append([]string{text}, result.Notes...), "\n")
+}
+
+// CheckJUnit refuses a path for the report that would overwrite anything but an earlier JUnit report.
+func CheckJUnit(path string) error {
+	info, err := os.Stat(path)
+	switch {
+	case err == nil && info.IsDir():
+		return topologies.Place{File: "--junit"}.Errorf("%s is a folder; name a file, such as %s", path, filepath.Join(path, "junit.xml"))
+	case err != nil || !info.Mode().IsRegular() || info.Size() == 0 || isJUnit(path):
+		return nil
+	}
+	return topologies.Place{File: "--junit"}.Errorf("%s exists and is no JUnit report, so it is not overwritten; name another file", path)
+}
+
+func isJUnit(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	for decoder := xml.NewDecoder(io.LimitReader(file, 64<<10)); ; {
+		token, err := decoder.Token()
+		if root, ok := token.(xml.StartElement); ok || err != nil {
+			return root.Name.Local == "testsuites" || root.Name.Local == "testsuite"
+		}
+		if text, ok := token.(xml.CharData); ok && len(bytes.Trim(text, "\ufeff \t\r\n")) > 0 {
+			return false
+		}
+	}
 }
 
 func caseName(e measure.Expectation) string {

@@ -2,10 +2,12 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
 
+	"github.com/meshbed/meshbed/orchestrator/internal/ci"
 	"github.com/meshbed/meshbed/orchestrator/internal/labs"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
@@ -19,11 +21,16 @@ func downCommand() *cobra.Command {
 		Args:  cobra.NoArgs,
 	}
 	actsOnLab(command, func(lab *labs.Lab, _ []string) error {
+		if flags.junit != "" {
+			if err := ci.CheckJUnit(flags.junit); err != nil {
+				return err
+			}
+		}
 		result, err := lab.Down(command.Context())
-		if err != nil {
+		if result == nil {
 			return err
 		}
-		return cmp.Or(flags.tell(command, filepath.Join(result.Dir, "scenario.yaml"), result), exitWith(stoppedCode(result)))
+		return cmp.Or(errors.Join(err, flags.tell(command, filepath.Join(result.Dir, "scenario.yaml"), result)), exitWith(stoppedCode(result)))
 	})
 	flags.format.register(command)
 	command.Flags().StringVar(&flags.junit, "junit", "", "write a JUnit report, with a test case for each expectation, to `FILE`")

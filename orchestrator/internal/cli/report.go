@@ -109,6 +109,9 @@ func readResults(dirs []string) ([]*measure.Result, error) {
 		}
 		result, err := measure.ReadResult(dir)
 		if errors.Is(err, fs.ErrNotExist) {
+			result, err = measure.ReadPartial(dir)
+		}
+		if errors.Is(err, fs.ErrNotExist) {
 			return nil, place.Errorf("it has no %s; name a folder that 'meshbed run' or 'meshbed sweep' wrote", measure.ResultFile)
 		} else if err != nil {
 			return nil, place.Errorf("%v", err)

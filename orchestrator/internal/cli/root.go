@@ -4,16 +4,14 @@ package cli
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
 	"runtime/debug"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/meshbed/meshbed/orchestrator/internal/capacity"
 	"github.com/meshbed/meshbed/orchestrator/internal/ci"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
 	"github.com/meshbed/meshbed/topologies"
@@ -34,10 +32,12 @@ func exitWith(code int) error {
 
 // Main runs meshbed and returns its exit code.
 func Main(version string, args []string) int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := untilAskedToEnd()
 	defer stop()
-	// A second Ctrl-C ends the program at once.
-	context.AfterFunc(ctx, stop)
+	go capacity.WatchMemory(func(err error) {
+		fmt.Fprintln(os.Stderr, "meshbed:", err)
+		os.Exit(runner.ExitHost)
+	})
 
 	// Cobra's own errors, about commands, flags and arguments, come before this hook.
 	understood := false
@@ -48,6 +48,9 @@ func Main(version string, args []string) int {
 
 	if code, quiet := errors.AsType[exit](err); quiet || err == nil {
 		return int(code)
+	}
+	if unlessUnread(err) == nil {
+		return runner.ExitInterrupted
 	}
 	if !understood {
 		fmt.Fprintf(os.Stderr, "meshbed: %v\nSee '%s --help'.\n", err, command.CommandPath())

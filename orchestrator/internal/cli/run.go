@@ -1,7 +1,11 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
+	"os"
+	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -10,10 +14,12 @@ import (
 	"github.com/meshbed/meshbed/orchestrator/internal/progress"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
 	"github.com/meshbed/meshbed/orchestrator/internal/summary"
+	"github.com/meshbed/meshbed/topologies"
 )
 
 type runFlags struct {
 	source  sourceFlags
+	trust   trustFlags
 	options runner.Options
 	format  outputFormat
 	junit   string
@@ -31,6 +37,7 @@ func runCommand() *cobra.Command {
 	}
 	takesSource(command)
 	flags.source.register(command)
+	flags.trust.register(command)
 	registerHostFlags(command, &flags.options)
 	flags.format.register(command)
 	command.Flags().BoolVar(&flags.options.Pcap, "pcap", false, "write a capture of every radio to the result folder")
@@ -40,6 +47,9 @@ func runCommand() *cobra.Command {
 
 func (f *runFlags) run(command *cobra.Command, source string) error {
 	scenario, err := f.source.load(source)
+	if err == nil {
+		err = f.trust.vet(command, source, scenario)
+	}
 	if err != nil {
 		return err
 	}
@@ -48,6 +58,9 @@ func (f *runFlags) run(command *cobra.Command, source string) error {
 	f.options.Warn = func(warning string) { display.Println("warning: " + warning) }
 	f.options.Note = display.Println
 	trial, err := runner.Prepare(scenario, f.options)
+	if err == nil && f.junit != "" {
+		err = f.checkJUnit(trial)
+	}
 	if err != nil {
 		return err
 	}
@@ -56,13 +69,22 @@ func (f *runFlags) run(command *cobra.Command, source string) error {
 	}
 	result, err := trial.Run(command.Context())
 	display.Close()
-	if err != nil {
+	if result == nil {
 		return err
 	}
-	if err := f.tell(command, source, result); err != nil {
-		return err
+	return cmp.Or(errors.Join(err, f.tell(command, source, result)), exitWith(runner.VerdictCode(result.Verdict)))
+}
+
+// checkJUnit refuses, before the run, a path that is taken or that the run will take.
+func (f *runFlags) checkJUnit(trial *runner.Trial) error {
+	path, pathErr := filepath.Abs(f.junit)
+	out, outErr := filepath.Abs(f.options.Out)
+	if inside, err := filepath.Rel(out, path); cmp.Or(pathErr, outErr, err) == nil && f.options.Out != "" {
+		if inside == "." || slices.Contains(trial.Entries(), inside) {
+			return topologies.Place{File: "--junit"}.Errorf("the run itself writes %s; name another file, such as %s", f.junit, filepath.Join(f.options.Out, "junit.xml"))
+		}
 	}
-	return exitWith(runner.VerdictCode(result.Verdict))
+	return ci.CheckJUnit(f.junit)
 }
 
 // tell gives the result to the user, and to the CI system if there is one.
@@ -72,9 +94,11 @@ func (f *runFlags) tell(command *cobra.Command, source string, result *measure.R
 	} else {
 		err = summary.Write(command.OutOrStdout(), result)
 	}
-	if f.junit != "" {
-		err = errors.Join(err, ci.WriteJUnit(f.junit, result))
-		runner.GiveToCaller(f.junit)
+	if err = unlessUnread(err); f.junit != "" {
+		_, missing := os.Lstat(f.junit)
+		if err = errors.Join(err, ci.WriteJUnit(f.junit, result)); missing != nil {
+			runner.GiveToCaller(f.junit)
+		}
 	}
 	return errors.Join(err, ci.ReportRun(command.ErrOrStderr(), source, result))
 }

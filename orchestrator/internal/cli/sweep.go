@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 
@@ -12,10 +13,12 @@ import (
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
 	"github.com/meshbed/meshbed/orchestrator/internal/summary"
 	"github.com/meshbed/meshbed/orchestrator/internal/sweep"
+	"github.com/meshbed/meshbed/topologies"
 )
 
 type sweepFlags struct {
 	source  sourceFlags
+	trust   trustFlags
 	request sweep.Request
 	vary    []string
 	shard   string
@@ -33,6 +36,7 @@ func sweepCommand() *cobra.Command {
 	}
 	takesSource(command)
 	f.source.register(command)
+	f.trust.register(command)
 	registerHostFlags(command, &f.request.Options)
 	f.format.register(command)
 	flags := command.Flags()
@@ -63,12 +67,16 @@ func (f *sweepFlags) open(source string) (opened *sweep.Sweep, err error) {
 }
 
 func (f *sweepFlags) run(command *cobra.Command, source string) error {
+	f.request.Vet = func(scenario *topologies.Scenario) error { return f.trust.vet(command, source, scenario) }
 	opened, err := f.open(source)
 	if err != nil {
 		return err
 	}
 	for _, warning := range opened.Warnings {
 		f.request.Options.Warn(warning)
+	}
+	for _, note := range opened.Notes {
+		command.PrintErrln("note:", summary.Plain(note))
 	}
 	if opened.Finished > 0 {
 		command.PrintErrf("%s in %s finished earlier; %d to go\n", summary.Count(opened.Finished, "run"), opened.Dir, opened.Pending())
@@ -81,12 +89,12 @@ func (f *sweepFlags) run(command *cobra.Command, source string) error {
 		counter.Step()
 	})
 	counter.Close()
-	if err != nil {
+	if tables == nil || err != nil && tables.Runs() == 0 {
 		return err
 	}
 
 	closing := fmt.Sprintf("%s in %s; see runs.csv, means.csv and report.html.", summary.Count(tables.Runs(), "run"), opened.Dir)
-	if err := printComparison(command, f.format, tables.Comparison(), opened.Dir, closing); err != nil {
+	if err := cmp.Or(err, unlessUnread(printComparison(command, f.format, tables.Comparison(), opened.Dir, closing))); err != nil {
 		return err
 	}
 	if command.Context().Err() != nil {
@@ -101,6 +109,7 @@ type comparisonJSON struct {
 	Title  string      `json:"title"`
 	Folder string      `json:"folder"`
 	Tables []tableJSON `json:"tables"`
+	Notes  []string    `json:"notes"`
 }
 
 type tableJSON struct {
@@ -111,11 +120,11 @@ type tableJSON struct {
 
 // printComparison prints a comparison's first table, which sums it up, or all of them as JSON.
 func printComparison(command *cobra.Command, format outputFormat, comparison report.Comparison, dir, closing string) error {
-	if err := ci.ReportTable(comparison.Title, comparison.Tables[0]); err != nil {
+	if err := ci.ReportTable(comparison.Title, comparison.Tables[0], comparison.Notes...); err != nil {
 		return err
 	}
 	if format.isJSON() {
-		out := comparisonJSON{Title: comparison.Title, Folder: dir, Tables: []tableJSON{}}
+		out := comparisonJSON{Title: comparison.Title, Folder: dir, Tables: []tableJSON{}, Notes: append([]string{}, comparison.Notes...)}
 		for _, table := range comparison.Tables {
 			out.Tables = append(out.Tables, tableJSON{table.Title, table.Columns, table.Rows})
 		}
@@ -124,6 +133,9 @@ func printComparison(command *cobra.Command, format outputFormat, comparison rep
 	page := summary.NewPage(command.OutOrStdout())
 	page.Section(comparison.Title+": means with 95% intervals", comparison.Tables[0].Columns, comparison.Tables[0].Rows)
 	page.Blank()
+	for _, note := range comparison.Notes {
+		page.Line(note)
+	}
 	page.Line(closing)
 	return page.Err()
 }

@@ -3,9 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
-	"os/signal"
 	"path/filepath"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -13,9 +11,6 @@ import (
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
 	"github.com/meshbed/meshbed/orchestrator/internal/summary"
 )
-
-// labLog takes the output of a detached lab, in its result folder.
-const labLog = "lab.log"
 
 type upFlags struct {
 	runFlags
@@ -42,6 +37,7 @@ Either writes the result folder.`,
 	}
 	takesSource(command)
 	flags.source.register(command)
+	flags.trust.register(command)
 	registerHostFlags(command, &flags.options)
 	flags.format.register(command)
 	command.Flags().BoolVar(&flags.options.Pcap, "pcap", false, "write a capture of every radio to the result folder")
@@ -52,13 +48,16 @@ Either writes the result folder.`,
 
 func (f *upFlags) up(command *cobra.Command, source string) error {
 	leave := labs.Detached()
+	scenario, err := f.source.load(source)
+	if err == nil && leave == nil {
+		err = f.trust.vet(command, source, scenario)
+	}
+	if err != nil {
+		return err
+	}
 	if f.detach && leave == nil {
 		code, err := labs.Detach(command.Context())
 		return cmp.Or(err, exitWith(code))
-	}
-	scenario, err := f.source.load(source)
-	if err != nil {
-		return err
 	}
 	f.options.Note = func(note string) { command.PrintErrln(note) }
 	trial, err := runner.Prepare(scenario, f.options)
@@ -73,7 +72,7 @@ func (f *upFlags) up(command *cobra.Command, source string) error {
 	for _, note := range trial.Plan.Notes {
 		command.PrintErrln("note:", summary.Plain(note))
 	}
-	ctx, interrupt := untilHangUp(command.Context())
+	ctx, interrupt := context.WithCancel(command.Context())
 	defer interrupt()
 	lab, err := trial.Start(ctx)
 	if err != nil {
@@ -87,22 +86,14 @@ func (f *upFlags) up(command *cobra.Command, source string) error {
 	}
 	result, err := lab.Wait()
 	claim.Release(result, err)
-	if err = cmp.Or(err, unheard); err != nil {
+	if err = cmp.Or(err, unheard); result == nil || unheard != nil {
 		return err
 	}
 	code := stoppedCode(result)
 	if ctx.Err() != nil {
 		code = runner.ExitInterrupted
 	}
-	return cmp.Or(f.tell(command, source, result), exitWith(code))
-}
-
-// untilHangUp ends a context when the terminal closes, so that the result is written, unless nohup says otherwise.
-func untilHangUp(ctx context.Context) (context.Context, context.CancelFunc) {
-	if signal.Ignored(syscall.SIGHUP) {
-		return context.WithCancel(ctx)
-	}
-	return signal.NotifyContext(ctx, syscall.SIGHUP)
+	return cmp.Or(err, f.tell(command, source, result), exitWith(code))
 }
 
 // announce says that the lab is up. A detached one then leaves the caller's terminal.
@@ -137,5 +128,5 @@ func (f *upFlags) announce(command *cobra.Command, lab *runner.Lab, leave func(l
 			return err
 		}
 	}
-	return leave(filepath.Join(status.Dir, labLog))
+	return leave(filepath.Join(status.Dir, runner.LabLog))
 }

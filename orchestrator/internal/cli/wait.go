@@ -14,7 +14,7 @@ import (
 func waitCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "wait",
-		Short: "Wait until every node of a lab reaches all that it is joined with",
+		Short: "Wait until every node of a lab reaches the nodes and announced networks that it is joined with",
 		Args:  cobra.NoArgs,
 	}
 	timeout := command.Flags().Duration("timeout", 2*time.Minute, "exit 1 after this `TIME`")

@@ -1,6 +1,7 @@
 package docker
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -71,6 +72,8 @@ func (d *dockerd) pull(ctx context.Context, name string, note func(string)) erro
 type event struct {
 	ID, Status, Error string
 	ProgressDetail    amount
+	// ErrorDetail takes the place of Error, which the engine's API has deprecated.
+	ErrorDetail *struct{ Message string }
 }
 
 type amount struct{ Current, Total int64 }
@@ -84,6 +87,8 @@ func follow(answer io.Reader, each func(event)) error {
 			return nil
 		case err != nil:
 			return fmt.Errorf("read the engine's answer: %w", err)
+		case e.ErrorDetail != nil:
+			return errors.New(cmp.Or(e.ErrorDetail.Message, e.Error, "the engine gave no reason"))
 		case e.Error != "":
 			return errors.New(e.Error)
 		}

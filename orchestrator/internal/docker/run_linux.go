@@ -40,16 +40,15 @@ func Run(ctx context.Context, job backend.Job) (*measure.Result, error) {
 	}
 	setup := time.Since(began)
 	result, err := netns.RunOn(ctx, job, l.nodes)
-	if err != nil {
+	if result == nil {
 		return nil, errors.Join(err, l.remove(ctx))
 	}
 	ended := time.Now()
 	if err := l.remove(ctx); err != nil {
 		job.Warn(err.Error())
 	}
-	result.Backend = backend.Docker
 	result.Host.SetupS, result.Host.TeardownS = longer(result.Host.SetupS, setup), longer(result.Host.TeardownS, time.Since(ended))
-	return result, nil
+	return result, err
 }
 
 // longer adds a time to some seconds, to the millisecond.

@@ -3,7 +3,6 @@ package engine
 import (
 	"fmt"
 	"os"
-	"path/filepath"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/process"
 )
@@ -28,18 +27,18 @@ func (l *Lab) startApplications() error {
 			continue
 		}
 		what := fmt.Sprintf("node %s: the application of %s", spec.Name, spec.Image)
-		output, err := os.Create(filepath.Join(l.NodeDir(node), applicationLog))
+		log, err := l.openLog(node, applicationLog, "the application in "+spec.Name)
 		if err != nil {
 			return err
 		}
-		running, err := own.StartApplication(node, output)
-		_ = output.Close()
+		running, err := own.StartApplication(node, log.Input)
+		_ = log.Input.Close()
 		if err != nil {
 			return fmt.Errorf("%s: %w", what, err)
 		}
 		l.commands.all.Go(func() {
 			if exit, endedByUs := l.awaitCommand(running); !endedByUs && exit.Code != 0 {
-				l.abort(fmt.Sprintf("%s %v, which ended the run%s", what, exit, process.Quote(process.Tail(output.Name(), 4096))))
+				l.abort(fmt.Sprintf("%s %v, which ended the run%s", what, exit, process.Quote(log.Tail())))
 			}
 		})
 	}

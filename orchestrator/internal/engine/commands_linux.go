@@ -3,8 +3,6 @@ package engine
 import (
 	"context"
 	"fmt"
-	"os"
-	"path/filepath"
 	"sync"
 	"syscall"
 	"time"
@@ -15,8 +13,6 @@ import (
 )
 
 const (
-	// mostOutput is how much of a command's output the result holds. The node's folder has all.
-	mostOutput = 64 << 10
 	// commandGrace is how long after the end of a run a command may still finish.
 	commandGrace = 5 * time.Second
 	// termGrace is how long a command has between SIGTERM and SIGKILL.
@@ -34,23 +30,22 @@ type commands struct {
 }
 
 func (l *Lab) startCommand(event topologies.Event) error {
-	dir := l.NodeDir(event.Node)
-	log := filepath.Join(dir, fmt.Sprintf("event-%d.log", event.Index))
-	output, err := os.Create(log)
+	what := fmt.Sprintf("command %s in %s", event.Name, l.plan.Nodes[event.Node].Name)
+	log, err := l.openLog(event.Node, fmt.Sprintf("event-%d.log", event.Index), what)
 	if err != nil {
 		return err
 	}
-	defer output.Close()
-	command := daemons.Shell(l.plan, event.Node, dir, event.Command)
-	command.Output = output
+	defer log.Input.Close()
+	command := daemons.Shell(l.plan, event.Node, l.NodeDir(event.Node), event.Command)
+	command.Output = log.Input
 	running, err := l.machines.Start(event.Node, command)
 	if err != nil {
-		return fmt.Errorf("command %s in %s: %w", event.Name, l.plan.Nodes[event.Node].Name, err)
+		return fmt.Errorf("%s: %w", what, err)
 	}
 	if !event.Background {
 		l.commands.foreground.Add(1)
 	}
-	l.commands.all.Go(func() { l.watchCommand(event, running, log) })
+	l.commands.all.Go(func() { l.watchCommand(event, what, running, log) })
 	return nil
 }
 
@@ -64,13 +59,12 @@ func (l *Lab) awaitCommand(running process.Process) (exit process.Exit, endedByU
 	return exit, !spare()
 }
 
-func (l *Lab) watchCommand(event topologies.Event, running process.Process, log string) {
+func (l *Lab) watchCommand(event topologies.Event, what string, running process.Process, log *process.Log) {
 	exit, endedByUs := l.awaitCommand(running)
 	if !event.Background {
 		defer l.commands.foreground.Done()
 	}
-	output := process.Tail(log, mostOutput)
-	what := fmt.Sprintf("command %s in %s", event.Name, l.plan.Nodes[event.Node].Name)
+	output := log.Tail()
 	switch {
 	case endedByUs && event.Background:
 		exit = process.Exit{}

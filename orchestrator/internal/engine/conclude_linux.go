@@ -15,19 +15,10 @@ const memorySample = 250
 
 // conclude takes the last observations of a run that ends now, judges whether
 // the host kept time, and returns what the run cost.
-func (l *Lab) conclude(end time.Duration, complete bool) measure.Host {
-	testbed, stats := process.OwnTime(), l.medium.Stats().Since(l.timekeeper.mediumBefore)
+func (l *Lab) conclude(end time.Duration, judged bool) measure.Host {
+	testbed, last := process.OwnTime(), l.readHost(end)
 	l.check(l.traffic.Close())
-	used, living := l.daemonTime()
-
-	t := &l.timekeeper.timing
-	t.medium, t.sending = stats, *l.traffic.Lateness()
-	t.medium.HostDrops += uint64(l.traffic.Overflowed())
-	t.waiting = float64(used.Waiting-l.timekeeper.waitingBefore) / float64(max(living, 1)) / float64(max(end-l.plan.Warmup, time.Second))
-	doubt := t.doubt()
-	if complete && doubt != "" {
-		l.recorder.Invalidate(doubt)
-	}
+	t, used := l.timekeeper.finish(last, *l.traffic.Lateness(), l.traffic.Overflowed()), last.daemons
 	host := measure.Host{
 		TestbedCPUS:   seconds(testbed),
 		LateMs:        lateness(&t.medium.Late),
@@ -39,20 +30,17 @@ func (l *Lab) conclude(end time.Duration, complete bool) measure.Host {
 	}
 
 	// A crowd that has the host at its knees would drag the rest out for minutes.
-	swamped := doubt != "" && len(l.routers) > backend.TopologyNodes
-	if swamped {
+	if l.timekeeper.doubt() != "" && len(l.routers) > backend.TopologyNodes {
 		l.freezeRouters()
-	}
-	l.check(l.mirror.Reread(end))
-	l.countUnrouted(l.everyNode())
-	if l.kind == impairments.Netem && end > l.plan.Warmup {
-		for cause, count := range stats.Drops {
-			l.recorder.DroppedMany(impairments.Cause(cause), int64(count))
-		}
-	}
-	if !swamped {
+	} else {
 		l.readSummaries()
 	}
+	doubt := l.timekeeper.doubt()
+	if judged && doubt != "" {
+		l.recorder.Invalidate(doubt)
+	}
+	l.check(l.mirror.Reread(end))
+	l.countDrops()
 	host.DaemonPSSKiB = l.daemonMemory()
 	l.saveStatuses()
 	return host

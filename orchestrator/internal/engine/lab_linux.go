@@ -3,7 +3,10 @@ package engine
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
+	"sync/atomic"
+	"syscall"
 	"time"
 
 	"github.com/meshbed/meshbed/impairments"
@@ -46,6 +49,7 @@ type Lab struct {
 	commands commands
 	links    *topologies.Links
 	unrouted unrouted
+	logs     logs
 	// routing keeps changes of static routes in order.
 	routing sync.Mutex
 	// broken ends when the run cannot go on.
@@ -53,6 +57,10 @@ type Lab struct {
 	breakOff   context.CancelFunc
 	aborting   sync.Once
 	timekeeper timekeeper
+	// trouble is the first error of the host's that the result does not make up for.
+	trouble atomic.Pointer[error]
+	// starved says that the run was ended for want of disk, memory or descriptors.
+	starved atomic.Bool
 }
 
 // Open builds a lab on the medium that ChooseMedium gave, starts its daemons and
@@ -61,6 +69,7 @@ type Lab struct {
 func Open(job backend.Job, kind impairments.Kind, machines Machines) (*Lab, error) {
 	l := &Lab{job: job, plan: job.Plan, machines: machines, kind: kind, recorder: measure.New(job.Plan)}
 	l.unrouted.counts, l.unrouted.counting = map[int]int64{}, l.plan.Warmup == 0
+	l.timekeeper.plan, l.timekeeper.longestHold = l.plan, longestHold(l.plan)
 	l.broken, l.breakOff = context.WithCancel(context.Background())
 	l.commands.over, l.commands.end = context.WithCancel(context.Background())
 	if err := l.open(); err != nil {
@@ -89,6 +98,7 @@ func (l *Lab) open() (err error) {
 	if err := l.startRouters(); err != nil {
 		return err
 	}
+	l.timekeeper.began = l.readHost(0)
 	// Links come last, so that no daemon has a head start on the others.
 	l.links = l.plan.Links()
 	if err := l.links.Advance(0, l.SetLinks); err != nil {
@@ -105,7 +115,8 @@ func (l *Lab) Now() time.Duration { return l.clock.Now() }
 
 // Run plays the scenario until its end, the end of the context or the death of
 // a daemon, and writes each node's routes and status. The result lacks the
-// back end's name and its times for setup and teardown. A live lab runs until it is stopped.
+// times for setup and teardown. A live lab runs until it is stopped.
+// There is always a result. The error is of a file that could not be written, or of what else the host ran out of.
 func (l *Lab) Run(ctx context.Context) (*measure.Result, error) {
 	running, stop := context.WithCancel(ctx)
 	defer stop()
@@ -115,6 +126,8 @@ func (l *Lab) Run(ctx context.Context) (*measure.Result, error) {
 	due := make(chan topologies.Event, len(l.plan.Events))
 	tasks.Go(func() { l.traffic.Run(running) })
 	tasks.Go(func() { l.forwardNotices(running) })
+	tasks.Go(func() { l.heartbeat(running) })
+	tasks.Go(func() { l.watchDaemons(running) })
 	tasks.Go(func() { l.sample(running) })
 	tasks.Go(func() { l.poll(running) })
 	tasks.Go(func() { l.followSchedule(running, due) })
@@ -139,21 +152,41 @@ func (l *Lab) Run(ctx context.Context) (*measure.Result, error) {
 	stop()
 	tasks.Wait()
 
-	host := l.conclude(end, complete && end > l.plan.Warmup)
+	host := l.conclude(end, complete)
 	l.endCommands(ctx, complete)
 	l.dismissRouters()
 	l.freezeRouters()
-	l.check(l.saveRoutes())
+	l.closeLogs()
+	l.checkSaved(l.saveRoutes())
 	l.check(l.medium.Close())
 	l.medium = nil
-	result := l.recorder.Finish(end, measure.Ending{Medium: string(l.kind), Host: host, Interrupted: !complete && (ctx.Err() != nil || l.broken.Err() == nil)})
-	return result, l.recording.Close()
+	interrupted := !complete && (ctx.Err() != nil || l.broken.Err() == nil || l.starved.Load())
+	result := l.recorder.Finish(end, measure.Ending{Backend: l.job.Backend, Medium: string(l.kind), Host: host, Interrupted: interrupted})
+	l.checkSaved(l.recording.Close())
+	if err := l.trouble.Load(); err != nil {
+		return result, *err
+	}
+	return result, nil
 }
 
-// check ends the run, as failed, if there is an error.
+// check ends the run if there is an error: as interrupted if the host ran out of something, and otherwise as failed.
 func (l *Lab) check(err error) {
+	if err == nil {
+		return
+	}
+	if errno, _ := errors.AsType[syscall.Errno](err); slices.Contains(shortages, errno) {
+		l.starved.Store(true)
+		l.checkSaved(err)
+	}
+	l.abort(err.Error())
+}
+
+var shortages = []syscall.Errno{syscall.ENOSPC, syscall.EDQUOT, syscall.ENOMEM, syscall.EMFILE, syscall.ENFILE}
+
+// checkSaved keeps the error of a file that could not be written, which changes no verdict.
+func (l *Lab) checkSaved(err error) {
 	if err != nil {
-		l.abort(err.Error())
+		l.trouble.CompareAndSwap(nil, &err)
 	}
 }
 
@@ -168,6 +201,7 @@ func (l *Lab) abort(reason string) {
 // Close frees the medium and the sockets. Ending the nodes' processes is the back end's job.
 func (l *Lab) Close() error {
 	l.dismissRouters()
+	l.closeLogs()
 	var errs []error
 	if l.medium != nil {
 		errs = append(errs, l.medium.Close())

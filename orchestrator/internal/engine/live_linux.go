@@ -13,9 +13,11 @@ import (
 	"sync"
 	"time"
 
+	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/orchestrator/internal/daemons"
 	"github.com/meshbed/meshbed/orchestrator/internal/inspect"
 	"github.com/meshbed/meshbed/orchestrator/internal/live"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/process"
 	"github.com/meshbed/meshbed/topologies"
 )
@@ -104,17 +106,25 @@ func (c *console) Exec(program live.Program, files live.Files) (process.Process,
 
 func (c *console) Link(a, b string, edit topologies.LinkEdit) (*inspect.Link, error) {
 	return whileRunning(c, func() (*inspect.Link, error) {
-		both, err := c.links.Edit(a, b, edit, c.SetLinks)
-		if err != nil {
-			return nil, err
-		}
-		link := inspect.DescribeLink(c.plan, both)
 		text := fmt.Sprintf("link %s–%s", a, b)
 		if edit.Radio != "" {
 			text += " on " + edit.Radio
 		}
+		var done func(time.Duration)
+		both, err := c.links.Edit(a, b, edit, func(links []impairments.Link) error {
+			if err := c.impose(links); err != nil {
+				return err
+			}
+			done = c.recorder.AddEvent(c.Now(), text+" "+edit.String(), links)
+			c.recordLinks(links)
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+		link := inspect.DescribeLink(c.plan, both)
 		err = c.catchUp()
-		c.recorder.AddEvent(c.Now(), text+" "+edit.String())
+		done(c.Now())
 		return &link, err
 	})
 }
@@ -122,19 +132,15 @@ func (c *console) Link(a, b string, edit topologies.LinkEdit) (*inspect.Link, er
 // catchUp brings static routes, and the recorded ones, up to date.
 func (c *console) catchUp() error { return errors.Join(c.setStaticRoutes(), c.mirror.Update(c.Now())) }
 
-// reachability is nil while no two nodes are joined.
-func (c *console) reachability() (*float64, error) {
+func (c *console) sampleNow() (measure.Progress, error) {
 	err := c.catchUp()
-	if sample := c.recorder.Sample(c.Now()); sample.Joined {
-		return &sample.Reachability, err
-	}
-	return nil, err
+	return c.recorder.Sample(c.Now()), err
 }
 
 func (c *console) WaitForRoutes(ctx context.Context) error {
 	for {
-		reach, err := whileRunning(c, c.reachability)
-		if err != nil || reach == nil || *reach == 1 {
+		sample, err := whileRunning(c, c.sampleNow)
+		if err != nil || !sample.Joined || sample.Complete {
 			return err
 		}
 		if !c.clock.Wait(ctx, c.Now()+c.recorder.SampleInterval()) {

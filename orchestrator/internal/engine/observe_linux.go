@@ -2,12 +2,12 @@ package engine
 
 import (
 	"context"
-	"math/rand/v2"
 	"sync"
 	"time"
 
 	"github.com/meshbed/meshbed/daemon"
 	"github.com/meshbed/meshbed/impairments"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -22,16 +22,16 @@ const (
 
 // sample follows reachability, and reports progress.
 func (l *Lab) sample(ctx context.Context) {
-	var next time.Duration
+	var next, nextSave time.Duration
 	for tick := time.Duration(0); l.clock.Wait(ctx, tick); tick = l.Now().Truncate(routeInterval) + routeInterval {
-		if tick >= l.plan.Warmup {
-			l.timekeeper.ticked(tick, l.Now())
-		}
 		l.check(l.setStaticRoutes())
 		l.check(l.mirror.Follow(l.Now()))
 		if now := l.Now(); tick >= next && now < l.lastMoment() {
 			next = tick + l.recorder.SampleInterval()
 			l.job.Progress(l.recorder.Sample(now))
+			if now >= nextSave && l.recording.SavePartial(measure.Ending{Backend: l.job.Backend, Medium: string(l.kind)}) {
+				nextSave = now + l.recording.PartialInterval()
+			}
 		}
 	}
 }
@@ -39,12 +39,12 @@ func (l *Lab) sample(ctx context.Context) {
 // poll asks for what gives no notice when it changes.
 func (l *Lab) poll(ctx context.Context) {
 	heads := l.job.Timeline && len(l.plan.Nodes) <= mostPolled && mayHaveHeads(l.plan)
-	pollUntil := func(until time.Duration, also func()) bool {
+	pollUntil := func(until time.Duration) bool {
 		for l.clock.Wait(ctx, min(l.Now()+pollInterval, until)) {
 			if l.Now() >= until {
 				return true
 			}
-			also()
+			l.lookAtHost()
 			l.countUnrouted(l.tap.ledger.Suspects())
 			if heads {
 				l.readSummaries()
@@ -52,41 +52,15 @@ func (l *Lab) poll(ctx context.Context) {
 		}
 		return false
 	}
-	if !pollUntil(l.plan.Warmup, func() {}) {
+	if !pollUntil(l.plan.Warmup) {
 		return
 	}
-	earlier := l.medium.Stats()
-	used, _ := l.daemonTime()
-	l.timekeeper.mediumBefore, l.timekeeper.waitingBefore = earlier, used.Waiting
+	l.beginCounting()
 	if l.plan.Warmup > 0 {
 		l.startUnrouted()
 		l.readSummaries()
 	}
-	pollUntil(l.lastMoment(), func() {
-		l.lookAtDaemons()
-		// On netem the kernel delivers frames, and its counts are dear to read.
-		if l.kind == impairments.Air {
-			stats := l.medium.Stats()
-			if second := stats.Since(earlier); second.Late.Quantile(1) > mostLate {
-				l.timekeeper.lateSeconds++
-			}
-			earlier = stats
-		}
-	})
-}
-
-// lookAtDaemons notes whether a few daemons of a crowd are blocked. Route changes
-// in all namespaces take one lock, and a daemon that queues for it is not counted
-// as waiting for a processor.
-func (l *Lab) lookAtDaemons() {
-	const atOnce = 8
-	lives := l.lives()
-	for i := 0; i < atOnce && len(lives) >= crowd; i++ {
-		l.timekeeper.looks++
-		if lives[rand.IntN(len(lives))].Blocked() {
-			l.timekeeper.blocked++
-		}
-	}
+	pollUntil(l.lastMoment())
 }
 
 func mayHaveHeads(plan *topologies.Plan) bool {
@@ -113,6 +87,14 @@ func (l *Lab) startUnrouted() {
 	l.unrouted.mu.Lock()
 	defer l.unrouted.mu.Unlock()
 	l.unrouted.counting = true
+}
+
+// countDrops brings up to date the drops that the tap does not see.
+func (l *Lab) countDrops() {
+	l.countUnrouted(l.everyNode())
+	if before, counting := l.timekeeper.mediumAtWarmup(); counting && l.kind == impairments.Netem {
+		l.recorder.SetUntraced(l.medium.Stats().Since(before).Drops)
+	}
 }
 
 // countUnrouted records the packets that some nodes have lost for want of a route.

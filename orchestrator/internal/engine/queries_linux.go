@@ -44,9 +44,16 @@ func (l *Lab) askHolsrd(ctx context.Context, node int, query func() error) error
 // one that gives no answer, as while it starts; its last summary then stands.
 func (l *Lab) readSummary(ctx context.Context, node int) bool {
 	err := l.askHolsrd(ctx, node, func() error {
+		asked := l.Now()
 		summary, err := daemon.QuerySummary(ctx, "")
+		now := l.Now()
+		// One that is held up just now can tell of that only by its silence.
+		l.timekeeper.daemonHeld(node, now, now-asked)
+		for _, stall := range summary.Stalls {
+			l.timekeeper.daemonHeld(node, now-duration(stall.AgoS), duration(stall.LengthS))
+		}
 		if err == nil {
-			l.recorder.SetSummary(l.Now(), node, summary)
+			l.recorder.SetSummary(now, node, summary)
 		}
 		return err
 	})
@@ -68,9 +75,11 @@ func (l *Lab) saveStatuses() {
 		_ = l.askHolsrd(ctx, node, func() error {
 			status, err := daemon.QueryStatus(ctx, "")
 			if err == nil {
-				l.check(l.job.WriteStatus(node, status))
+				l.checkSaved(l.job.WriteStatus(node, status))
 			}
 			return err
 		})
 	})
 }
+
+func duration(seconds float64) time.Duration { return time.Duration(seconds * float64(time.Second)) }

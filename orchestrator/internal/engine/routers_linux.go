@@ -10,6 +10,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/daemons"
 	"github.com/meshbed/meshbed/orchestrator/internal/namespace"
@@ -20,6 +21,8 @@ import (
 const (
 	// patience is how long the daemons together may take to start or to answer, and one to end when asked.
 	patience = 5 * time.Second
+	// farewell is how long a stop event waits for its daemon to end.
+	farewell = 200 * time.Millisecond
 	// From crowd nodes on, daemons yield to the medium. A flooded message wakes
 	// all of them at once, and frames would wait until each has had its turn.
 	crowd = 50
@@ -34,9 +37,21 @@ type router struct {
 	lives []process.Process
 	// wanted is set while the newest of them is meant to run.
 	wanted bool
+	// log takes the output of all its lives. holsrd says little, so it has none and writes straight to its file.
+	log *process.Log
 }
 
 func (r *router) newest() process.Process { return r.lives[len(r.lives)-1] }
+
+// running returns the process that is meant to run, or nil.
+func (r *router) running() process.Process {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if !r.wanted || len(r.lives) == 0 {
+		return nil
+	}
+	return r.newest()
+}
 
 // NodeDir is a node's folder of the result, in which its processes start.
 func (l *Lab) NodeDir(node int) string { return backend.NodeDir(l.job.Dir, l.plan.Nodes[node]) }
@@ -123,10 +138,19 @@ func (l *Lab) launch(node int) (process.Process, error) {
 	if err != nil {
 		return nil, err
 	}
-	if command.Output, err = os.OpenFile(l.logFile(node), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o644); err != nil {
-		return nil, err
+	if r := &l.routers[node]; l.kindOf(node) == topologies.Holsrd {
+		if command.Output, err = os.OpenFile(l.logFile(node), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o644); err != nil {
+			return nil, err
+		}
+		defer command.Output.Close()
+	} else {
+		if r.log == nil {
+			if r.log, err = l.openLog(node, backend.LogFile, "the daemon in "+l.plan.Nodes[node].Name); err != nil {
+				return nil, err
+			}
+		}
+		command.Output = r.log.Input
 	}
-	defer command.Output.Close()
 	life, err := l.machines.Start(node, command)
 	if err == nil && len(l.routers) >= crowd {
 		life.Yield(min(max(len(l.routers)/nodesPerStep, leastYield), mostYield))
@@ -153,7 +177,11 @@ func (l *Lab) watchRouter(node int, life process.Process) {
 		}
 	}
 	death := fmt.Sprintf("node %s: %s %v at %.1fs%s", l.plan.Nodes[node].Name, name, exit, l.Now().Seconds(), hint)
-	lastLines := process.Quote(process.Tail(l.logFile(node), 4096))
+	output := process.Tail(l.logFile(node), 4096)
+	if r.log != nil {
+		output = r.log.Tail()
+	}
+	lastLines := process.Quote(output)
 	if l.job.Live == nil {
 		l.abort(death + ", which ended the run" + lastLines)
 		return
@@ -181,14 +209,32 @@ func (l *Lab) signalRouter(node int, signal syscall.Signal) {
 // stopRouter asks a daemon to end. Static routes go as a daemon's would.
 func (l *Lab) stopRouter(node int) error {
 	if l.kindOf(node) == topologies.Static {
-		return l.powerOff(node)
+		return l.wipeRouter(node)
 	}
 	l.signalRouter(node, syscall.SIGTERM)
+	// A daemon takes its routes with it, and the event is judged by what is left.
+	ended := make(chan struct{})
+	life := l.routers[node].newest()
+	go func() { life.Wait(); close(ended) }()
+	select {
+	case <-ended:
+	case <-time.After(farewell):
+	}
 	return nil
 }
 
-// powerOff takes a node's daemon and all that it has left.
+// powerOff takes a node's daemon, its routes, and the frames that wait at its radios.
 func (l *Lab) powerOff(node int) error {
+	for _, port := range l.plan.Nodes[node].Ports {
+		if err := l.medium.(impairments.Flusher).Flush(port); err != nil {
+			return err
+		}
+	}
+	return l.wipeRouter(node)
+}
+
+// wipeRouter takes a node's daemon and the routes that it has left.
+func (l *Lab) wipeRouter(node int) error {
 	l.signalRouter(node, syscall.SIGKILL)
 	l.routing.Lock()
 	defer l.routing.Unlock()

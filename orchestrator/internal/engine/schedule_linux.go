@@ -2,12 +2,15 @@ package engine
 
 import (
 	"context"
+	"runtime"
+	"slices"
 	"syscall"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/meshbed/meshbed/daemon"
 	"github.com/meshbed/meshbed/impairments"
-	"github.com/meshbed/meshbed/orchestrator/internal/namespace"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -38,32 +41,34 @@ func (l *Lab) changeLinks(ctx context.Context, until time.Duration) bool {
 
 // SetLinks gives some directions of links their new state, now. Only l.links calls it, one call at a time.
 func (l *Lab) SetLinks(links []impairments.Link) error {
+	err := l.impose(links)
+	if err == nil {
+		l.recordLinks(links)
+	}
+	return err
+}
+
+func (l *Lab) impose(links []impairments.Link) error {
 	if err := l.network.Introduce(links); err != nil {
 		return err
 	}
-	if err := l.medium.SetLinks(links); err != nil {
-		return err
-	}
-	now := l.Now()
-	for _, link := range links {
-		l.recorder.SetLink(now, link)
-	}
-	return nil
+	return l.medium.SetLinks(links)
 }
+
+func (l *Lab) recordLinks(links []impairments.Link) { l.recorder.SetLinks(l.Now(), links...) }
 
 // setStaticRoutes puts the nodes that have no daemon on the shortest paths of the moment.
 func (l *Lab) setStaticRoutes() error {
 	l.routing.Lock()
 	defer l.routing.Unlock()
-	changes := l.recorder.StaticRoutes()
-	if len(changes) == 0 {
-		return nil
-	}
-	byNode := make([][]daemon.RouteChange, len(l.plan.Nodes))
-	for _, change := range changes {
-		byNode[change.Node] = append(byNode[change.Node], change.RouteChange)
-	}
-	return namespace.Each(len(byNode), func(node int) error { return l.network.SetRoutes(node, byNode[node]) })
+	// The kernel takes longer over a node's routes than they take to work out.
+	var group errgroup.Group
+	group.SetLimit(runtime.NumCPU())
+	l.recorder.StaticRoutes(func(node int, changes []daemon.RouteChange) {
+		changes = slices.Clone(changes)
+		group.Go(func() error { return l.network.SetRoutes(node, changes) })
+	})
+	return group.Wait()
 }
 
 // Apply makes an event of the plan happen, apart from what it does to links, and records it.
@@ -81,7 +86,7 @@ func (l *Lab) Apply(event topologies.Event) {
 		l.check(l.startCommand(event))
 	case topologies.Expect:
 		l.readSummaries()
-		l.countUnrouted(l.everyNode())
+		l.countDrops()
 	case topologies.LinkChange:
 	}
 	l.check(l.setStaticRoutes())

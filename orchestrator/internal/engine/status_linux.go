@@ -20,14 +20,17 @@ func (c *console) Status(names []string) (*live.Status, error) {
 		}
 		asked[node] = true
 	}
-	reach, err := whileRunning(c, c.reachability)
+	sample, err := whileRunning(c, c.sampleNow)
 	if err != nil {
 		return nil, err
 	}
 	now, shown := c.Now(), func(node int) bool { return asked[node] || len(names) == 0 }
 	status := &live.Status{
 		Scenario: c.plan.Name, Medium: string(c.kind), Dir: c.job.Dir, AtS: seconds(now), DurationS: c.plan.Duration.Seconds(),
-		Reachability: reach, Nodes: map[string]live.Node{}, Links: []inspect.Link{},
+		Nodes: map[string]live.Node{}, Links: []inspect.Link{},
+	}
+	if sample.Joined {
+		status.Reachability, status.Connectivity = &sample.Reachability, &sample.Connectivity
 	}
 	owners := make(map[netip.Addr]string, len(c.plan.Ports))
 	for _, port := range c.plan.Ports {

@@ -32,7 +32,8 @@ type Network struct {
 	// counted from 1. A walk toward one destination reads one row.
 	hostRoutes []uint16
 
-	survey survey
+	survey    survey
+	announced announcements
 }
 
 type direction struct{ from, to impairments.Port }
@@ -40,6 +41,18 @@ type direction struct{ from, to impairments.Port }
 type peer struct {
 	node int32
 	direction
+}
+
+// Bytes is the least memory that the Network of a plan takes, with its Static.
+func Bytes(plan *topologies.Plan) int64 {
+	const perHostRoute, perStaticRoute = 2, 8
+	bytes := perHostRoute * int64(len(plan.Nodes)) * int64(len(plan.Nodes))
+	for _, node := range plan.Nodes {
+		if node.Routing.Kind == topologies.Static {
+			bytes += perStaticRoute * int64(len(plan.Ports))
+		}
+	}
+	return bytes
 }
 
 // New returns the network of a plan with every node alive, no link up and no route.
@@ -67,6 +80,7 @@ func New(plan *topologies.Plan) *Network {
 	for rank, node := range n.ranked {
 		n.rank[node] = int32(rank)
 	}
+	n.announced = newAnnouncements(n)
 	return n
 }
 
@@ -118,6 +132,11 @@ func (n *Network) SetLink(from, to impairments.Port, up bool) (changed bool) {
 	}
 	n.survey.graphChanged = true
 	return true
+}
+
+// TwoWay reports whether both directions between two ports are up.
+func (n *Network) TwoWay(a, b impairments.Port) bool {
+	return n.up[direction{a, b}] && n.up[direction{b, a}]
 }
 
 func (n *Network) setPeer(node int, p peer, linked bool) {

@@ -81,6 +81,7 @@ func (m *model) survey() (reach Reach, taken, shortest int64) {
 			if from == to || m.dead[from] || m.dead[to] {
 				continue
 			}
+			reach.Pairs++
 			hops, arrives, loops := m.follow(from, to)
 			if loops {
 				reach.Looping++
@@ -157,9 +158,11 @@ func setTwoWay(n *Network, a, b int, up bool) {
 }
 
 func apply(n *Network, s *Static) {
-	for _, change := range s.Update() {
-		n.SetRoute(change.Node, change.RouteChange)
-	}
+	s.Update(func(node int, changes []daemon.RouteChange) {
+		for _, change := range changes {
+			n.SetRoute(node, change)
+		}
+	})
 }
 
 func TestStaticRoutesFollowTheLinksOnShortestPaths(t *testing.T) {
@@ -174,9 +177,7 @@ func TestStaticRoutesFollowTheLinksOnShortestPaths(t *testing.T) {
 		if taken, shortest := n.PathLengths(); reach.Arriving != reach.Joined || reach.Looping > 0 || taken != shortest {
 			t.Fatalf("step %d: %+v, %d hops where %d would do", step, reach, taken, shortest)
 		}
-		if again := s.Update(); len(again) > 0 {
-			t.Fatalf("step %d: changes with no cause: %v", step, again)
-		}
+		s.Update(func(_ int, again []daemon.RouteChange) { t.Fatalf("step %d: changes with no cause: %v", step, again) })
 	}
 }
 

@@ -9,12 +9,6 @@ import (
 	"github.com/meshbed/meshbed/topologies"
 )
 
-// NodeRoute is a change to one node's table.
-type NodeRoute struct {
-	Node int
-	daemon.RouteChange
-}
-
 // Static works out the routes of the nodes that have `protocol: static`:
 // shortest paths over the two-way links, to every address and announced network.
 type Static struct {
@@ -23,6 +17,8 @@ type Static struct {
 	targets []target
 	// given[i][j] is the first link from nodes[i] toward targets[j], as last handed out.
 	given [][]direction
+	// doubted marks the nodes whose tables may not hold what was handed out.
+	doubted map[int32]bool
 }
 
 // target is a prefix and the nodes that have it. The nearest of them is routed to.
@@ -35,7 +31,7 @@ var unrouted = direction{nowhere, nowhere}
 
 // NewStatic returns the static routing of a network, with no route handed out.
 func NewStatic(n *Network) *Static {
-	s := &Static{network: n}
+	s := &Static{network: n, doubted: map[int32]bool{}}
 	for _, port := range n.plan.Ports {
 		s.targets = append(s.targets, target{hostPrefix(port.Address), []int32{int32(port.Node)}})
 	}
@@ -57,15 +53,13 @@ func NewStatic(n *Network) *Static {
 	return s
 }
 
-// Forget has the next Update hand out a node's routes afresh, as after it lost its table.
-func (s *Static) Forget(node int) {
-	if i, ok := slices.BinarySearch(s.nodes, int32(node)); ok {
-		s.given[i] = slices.Repeat([]direction{unrouted}, len(s.targets))
-	}
-}
+// Restart has the next Update hand out all of a node's routes, whether its table was lost or kept.
+func (s *Static) Restart(node int) { s.doubted[int32(node)] = true }
 
-// Update returns the changes that bring the live nodes' routes in line with the links.
-func (s *Static) Update() (changes []NodeRoute) {
+// Update hands apply, node by node, the changes that bring the live nodes' routes
+// in line with the links. They hold until it returns.
+func (s *Static) Update(apply func(node int, changes []daemon.RouteChange)) {
+	var changes []daemon.RouteChange
 	n := s.network
 	distance := make([]int32, len(n.tables))
 	first := make([]direction, len(n.tables))
@@ -76,6 +70,8 @@ func (s *Static) Update() (changes []NodeRoute) {
 		}
 		fill(distance, nowhere)
 		n.firstLinks(n.search(node, distance, order), distance, first)
+		doubted := s.doubted[node]
+		delete(s.doubted, node)
 		for j, t := range s.targets {
 			link, hops := unrouted, int32(nowhere)
 			for _, owner := range t.owners {
@@ -83,27 +79,30 @@ func (s *Static) Update() (changes []NodeRoute) {
 					link, hops = first[owner], d
 				}
 			}
-			if link != s.given[i][j] {
+			if link != s.given[i][j] || doubted && link != unrouted {
 				changes = append(changes, s.change(int(node), t.prefix, s.given[i][j], link, int(hops)))
 				s.given[i][j] = link
 			}
 		}
+		if len(changes) > 0 {
+			apply(int(node), changes)
+			changes = changes[:0]
+		}
 	}
-	return changes
 }
 
-func (s *Static) change(node int, prefix netip.Prefix, old, link direction, hops int) NodeRoute {
+func (s *Static) change(node int, prefix netip.Prefix, old, link direction, hops int) daemon.RouteChange {
 	plan := s.network.plan
 	removed := link == unrouted
 	if removed {
 		link, hops = old, 0
 	}
-	return NodeRoute{node, daemon.RouteChange{Removed: removed, Route: daemon.Route{
+	return daemon.RouteChange{Removed: removed, Route: daemon.Route{
 		Prefix:    prefix,
 		NextHop:   plan.Ports[link.to].Address,
 		Interface: slices.Index(plan.Nodes[node].Ports, link.from),
 		Hops:      hops,
-	}}}
+	}}
 }
 
 // firstLinks fills first with the link by which order[0] reaches each node of

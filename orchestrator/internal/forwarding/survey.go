@@ -2,6 +2,8 @@ package forwarding
 
 // Reach counts ordered pairs of live nodes.
 type Reach struct {
+	// Pairs are all of them.
+	Pairs int64
 	// Joined pairs have a chain of two-way links and live nodes between them.
 	Joined int64
 	// Arriving pairs are the joined ones whose forwarding path arrives.
@@ -28,6 +30,7 @@ type survey struct {
 	total        Reach
 	// component labels each live node with the lowest node that it is joined to.
 	component []int32
+	live      int64
 	// fate and trail are scratch space for one walk.
 	fate, trail []int32
 }
@@ -52,15 +55,11 @@ func (s *survey) touch(first, end int32) {
 // Reach follows a packet from every live node to the main address of every other.
 func (n *Network) Reach() Reach {
 	s := &n.survey
-	if s.graphChanged {
-		n.labelComponents()
-		s.touch(0, int32(len(s.stale)))
-		s.graphChanged = false
-	}
+	n.labelComponents()
 	if !s.anyStale {
 		return s.total
 	}
-	s.anyStale, s.total = false, Reach{}
+	s.anyStale, s.total = false, Reach{Pairs: s.live * (s.live - 1)}
 	for rank, stale := range s.stale {
 		if stale {
 			s.stale[rank], s.toward[rank] = false, n.reachToward(int32(rank))
@@ -72,14 +71,21 @@ func (n *Network) Reach() Reach {
 	return s.total
 }
 
+// labelComponents brings the components up to date, and has every path walked again if they have changed.
 func (n *Network) labelComponents() {
 	s := &n.survey
+	if !s.graphChanged {
+		return
+	}
+	s.touch(0, int32(len(s.stale)))
+	s.graphChanged, s.live, n.announced.stale = false, 0, true
 	fill(s.component, nowhere)
 	fill(s.fate, nowhere)
 	for node := range int32(len(n.tables)) {
 		if n.alive[node] && s.component[node] == nowhere {
 			for _, member := range n.search(node, s.fate, s.trail) {
 				s.component[member] = node
+				s.live++
 			}
 		}
 	}
@@ -109,19 +115,26 @@ func (n *Network) reachToward(rank int32) (reach Reach) {
 	return reach
 }
 
-// walk returns the fate of a packet from each node to one destination. Every
-// node is visited once, since paths that meet share their end.
+// walk returns the fate of a packet from each node to one destination.
 func (n *Network) walk(rank int32) []int32 {
+	row := n.hostRoutes[int(rank)*len(n.tables):][:len(n.tables)]
+	return n.follow(n.ranked[rank:rank+1], func(at int32) int32 { return n.step(at, row[at], rank) })
+}
+
+// follow returns the fate of a packet from each node to any of some ends, given
+// who gets it next. Every node is visited once, since paths that meet share their end.
+func (n *Network) follow(ends []int32, next func(at int32) int32) []int32 {
 	fate := n.survey.fate
 	fill(fate, unvisited)
-	fate[n.ranked[rank]] = 0
-	row := n.hostRoutes[int(rank)*len(fate):][:len(fate)]
+	for _, end := range ends {
+		fate[end] = 0
+	}
 	for start := range int32(len(fate)) {
 		trail, at := n.survey.trail[:0], start
 		for at != nowhere && fate[at] == unvisited {
 			fate[at] = onTrail
 			trail = append(trail, at)
-			at = n.step(at, row[at], rank)
+			at = next(at)
 		}
 		outcome := lost
 		if at != nowhere {

@@ -1,6 +1,7 @@
 package forwarding
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 	"sort"
@@ -57,6 +58,7 @@ func (n *Network) SetRoute(node int, change daemon.RouteChange) (changed bool) {
 		}
 	} else {
 		previous = t.setOtherHost(change.Prefix.Addr(), chosen)
+		n.announced.stale = true
 	}
 	t.size += int(min(chosen, 1)) - int(min(previous, 1))
 	return chosen != previous
@@ -149,12 +151,7 @@ func (n *Network) setNetwork(t *table, prefix netip.Prefix, chosen uint16) (prev
 		return !prefix.Contains(n.mainAddress(n.ranked[int(route.first)+i]))
 	}))
 
-	at, found := slices.BinarySearchFunc(t.networks, prefix, func(r networkRoute, p netip.Prefix) int {
-		if r.prefix.Bits() != p.Bits() {
-			return p.Bits() - r.prefix.Bits()
-		}
-		return r.prefix.Addr().Compare(p.Addr())
-	})
+	at, found := searchNetworks(t.networks, prefix)
 	if found {
 		previous = t.networks[at].hop
 		t.networks = slices.Delete(t.networks, at, at+1)
@@ -164,8 +161,15 @@ func (n *Network) setNetwork(t *table, prefix netip.Prefix, chosen uint16) (prev
 	}
 	if previous != chosen {
 		n.survey.touch(route.first, route.end)
+		n.announced.stale = true
 	}
 	return previous
+}
+
+func searchNetworks(networks []networkRoute, prefix netip.Prefix) (at int, found bool) {
+	return slices.BinarySearchFunc(networks, prefix, func(r networkRoute, p netip.Prefix) int {
+		return cmp.Or(p.Bits()-r.prefix.Bits(), r.prefix.Addr().Compare(p.Addr()))
+	})
 }
 
 // lookup returns the hop of a node's longest match for an address, or 0.
@@ -178,10 +182,14 @@ func (n *Network) lookup(node int, address netip.Addr) uint16 {
 	} else if chosen := t.otherHosts[address]; chosen != 0 {
 		return chosen
 	}
-	for i := range t.networks {
-		if t.networks[i].prefix.Contains(address) {
-			return t.networks[i].hop
+	// One search for each length of prefix that the table has.
+	for rest := t.networks; len(rest) > 0; {
+		bits := rest[0].prefix.Bits()
+		wanted, _ := address.Prefix(bits) // one of the other family matches nothing
+		if at, found := searchNetworks(rest, wanted); found {
+			return rest[at].hop
 		}
+		rest = rest[sort.Search(len(rest), func(i int) bool { return rest[i].prefix.Bits() < bits }):]
 	}
 	return 0
 }

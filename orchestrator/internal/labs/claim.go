@@ -1,6 +1,7 @@
 package labs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -102,8 +103,9 @@ func (c *Claim) lead(conn *net.UnixConn, door *live.Door) {
 func (c *Claim) Release(result *measure.Result, err error) {
 	_ = c.listener.Close()
 	var end ending
-	if err == nil {
-		end.Dir, err = filepath.Abs(result.Dir)
+	if result != nil {
+		dir, absErr := filepath.Abs(result.Dir)
+		end.Dir, err = dir, cmp.Or(err, absErr)
 	}
 	if err != nil {
 		end.Failure = err.Error()

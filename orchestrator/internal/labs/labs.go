@@ -139,7 +139,11 @@ func (l *Lab) Down(ctx context.Context) (*measure.Result, error) {
 	case err != nil:
 		return nil, cmp.Or(ctx.Err(), live.ErrStopped)
 	case end.Failure != "":
-		return nil, errors.New(end.Failure)
+		var result *measure.Result
+		if end.Dir != "" {
+			result, _ = measure.ReadResult(end.Dir) // the failure may be that it could not be written
+		}
+		return result, errors.New(end.Failure)
 	default:
 		return measure.ReadResult(end.Dir)
 	}

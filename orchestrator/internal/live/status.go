@@ -27,6 +27,8 @@ type Status struct {
 	DurationS float64 `json:"duration_s"`
 	// Reachability is that of the whole lab, or nil while no two nodes are joined.
 	Reachability *float64 `json:"reachability"`
+	// Connectivity is the share of the pairs of live nodes that are joined, or nil while none is.
+	Connectivity *float64 `json:"connectivity"`
 	// Names lists the keys of Nodes in the scenario's order.
 	Names []string        `json:"names"`
 	Nodes map[string]Node `json:"nodes"`
@@ -67,6 +69,9 @@ func (s *Status) Write(w io.Writer, name string) error {
 	reach, scenario := "no two nodes are joined", fmt.Sprintf("plays until %gs", s.DurationS)
 	if s.Reachability != nil {
 		reach = summary.Percent(s.Reachability)
+	}
+	if s.Connectivity != nil && *s.Connectivity < 1 {
+		reach += " of the joined pairs; partitioned, with connectivity " + summary.Percent(s.Connectivity)
 	}
 	if s.AtS >= s.DurationS {
 		scenario = fmt.Sprintf("ended at %gs; the daemons go on", s.DurationS)

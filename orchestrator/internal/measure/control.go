@@ -1,10 +1,12 @@
 package measure
 
 import (
+	"slices"
 	"time"
 
 	"github.com/meshbed/meshbed/daemon/wire"
 	"github.com/meshbed/meshbed/impairments"
+	"github.com/meshbed/meshbed/topologies"
 )
 
 // controlCounts is routing traffic, as seen on the wire.
@@ -62,6 +64,12 @@ func (r *Recorder) ControlReceived(now time.Duration, ipBytes int, olsr []byte) 
 			c.byType[message.Type()].BytesReceived += int64(message.Size())
 		}
 	}
+}
+
+// countsControl reports whether a plan's routing traffic can be told from the rest. Static routing has none.
+func countsControl(plan *topologies.Plan) bool {
+	return slices.ContainsFunc(plan.Nodes, func(n topologies.Node) bool { return n.Routing.ControlPort != 0 }) ||
+		!slices.ContainsFunc(plan.Nodes, func(n topologies.Node) bool { return n.Routing.Kind != topologies.Static })
 }
 
 func (r *Recorder) family() wire.Family {

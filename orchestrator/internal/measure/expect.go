@@ -1,7 +1,9 @@
 package measure
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"reflect"
 	"slices"
 	"strconv"
@@ -24,7 +26,6 @@ func check(result *Result, expectation topologies.Expectation) Expectation {
 // hold: its path cannot exist in this plan's result, or its value is of
 // another kind than the field.
 func CheckExpectations(plan *topologies.Plan) error {
-	all := slices.Clone(plan.Expectations)
 	for _, event := range plan.Events {
 		if event.Action != topologies.Expect {
 			continue
@@ -32,8 +33,8 @@ func CheckExpectations(plan *topologies.Plan) error {
 		if first := event.Expect.Path[0]; slices.Contains([]string{"host", "backend", "medium"}, first) {
 			return event.Expect.Place.Errorf("%s is known only at the end; move %q to the scenario's expect list", first, event.Expect.Text)
 		}
-		all = append(all, event.Expect)
 	}
+	all := allExpectations(plan)
 	if len(all) == 0 {
 		return nil
 	}
@@ -82,8 +83,8 @@ func outline(plan *topologies.Plan) *Result {
 }
 
 func possible(outline *Result, expectation topologies.Expectation) error {
-	if first := expectation.Path[0]; slices.Contains([]string{"verdict", "problems", "expectations"}, first) {
-		return fmt.Errorf("%s follows from the expectations, so none can check it", first)
+	if first := expectation.Path[0]; slices.Contains([]string{"verdict", "problems", "notes", "unmeasured", "expectations"}, first) {
+		return fmt.Errorf("%s follows from the expectations and the figures, so none can check it", first)
 	}
 	at, path := reflect.ValueOf(*outline), ""
 	for _, key := range expectation.Path {
@@ -99,7 +100,54 @@ func possible(outline *Result, expectation topologies.Expectation) error {
 	if at.Kind() == reflect.Slice && at.IsNil() {
 		return fmt.Errorf("%s exists only for a flow of one pair", path)
 	}
-	return comparableWith(path, at.Type(), expectation)
+	return cmp.Or(comparableWith(path, at.Type(), expectation), inItsUnit(path, at.Type(), expectation), namesNodes(outline, expectation))
+}
+
+// shares are the last steps of the fields that are one quantity over another of its kind.
+var shares = []string{"ratio", "reachability", "reachability_mean", "connectivity", "connectivity_mean", "stretch"}
+
+func inItsUnit(path string, field reflect.Type, expectation topologies.Expectation) error {
+	value, last := expectation.Value, expectation.Path[len(expectation.Path)-1]
+	if field.Kind() == reflect.String || value.Kind != topologies.Number || !strings.HasSuffix(value.Text, "%") || slices.Contains(shares, last) {
+		return nil
+	}
+	return fmt.Errorf("%s is not a share, so %s would stand for %g; write a plain number, or one with the field's unit", path, value.Text, value.Number)
+}
+
+// namesNodes refuses a name that no node has, where the field holds nodes.
+func namesNodes(outline *Result, expectation topologies.Expectation) error {
+	names, path := expectation.Value.List, expectation.Path
+	if path[0] == "nodes" && path[2] == "heads" {
+		names = []string{expectation.Value.Text}
+	}
+	for _, name := range names {
+		if _, known := outline.Nodes[name]; !known {
+			all := slices.Sorted(maps.Keys(outline.Nodes))
+			return fmt.Errorf("no node %q; %s", name, topologies.Suggest(name, all, "there are "+some(all)))
+		}
+	}
+	return nil
+}
+
+// DoubtExpectations warns of the expectations that compare a share with a number above 1.
+func DoubtExpectations(plan *topologies.Plan) (warnings []string) {
+	for _, e := range allExpectations(plan) {
+		last := e.Path[len(e.Path)-1]
+		if slices.Contains(shares, last) && last != "stretch" && e.Value.Number > 1 && !strings.HasSuffix(e.Value.Text, "%") {
+			warnings = append(warnings, e.Place.Errorf("%s: a share is at most 1, so the run does not decide this; for percent write %s%%", e.Text, e.Value.Text).Error())
+		}
+	}
+	return warnings
+}
+
+func allExpectations(plan *topologies.Plan) []topologies.Expectation {
+	all := slices.Clone(plan.Expectations)
+	for _, event := range plan.Events {
+		if event.Action == topologies.Expect {
+			all = append(all, event.Expect)
+		}
+	}
+	return all
 }
 
 func comparableWith(path string, field reflect.Type, expectation topologies.Expectation) error {

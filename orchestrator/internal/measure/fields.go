@@ -20,6 +20,9 @@ type Field struct {
 // that this result lacks is null, but for a message type that was never sent,
 // whose counts are zero.
 func (r *Result) Lookup(path []string) Value {
+	if r.gaps().covers(path) {
+		return Value{}
+	}
 	at := reflect.ValueOf(*r)
 	for _, key := range path {
 		next, ok := child(at, key)
@@ -38,10 +41,12 @@ func (r *Result) Lookup(path []string) Value {
 // result.json. It leaves out what stands under the given top-level keys.
 func (r *Result) Fields(except ...string) []Field {
 	var fields []Field
-	var visit func(path string, at reflect.Value)
-	visit = func(path string, at reflect.Value) {
+	var visit func(path string, at reflect.Value, missing gaps)
+	visit = func(path string, at reflect.Value, missing gaps) {
 		if isLeaf(at.Type()) {
-			if value := leaf(at); at.Kind() != reflect.Slice && value.List == nil {
+			if value := leaf(at); missing.covers(nil) {
+				fields = append(fields, Field{Path: path})
+			} else if at.Kind() != reflect.Slice && value.List == nil {
 				fields = append(fields, Field{path, value})
 			}
 			return
@@ -49,11 +54,11 @@ func (r *Result) Fields(except ...string) []Field {
 		for _, key := range keys(at) {
 			if path != "" || !slices.Contains(except, key) {
 				next, _ := child(at, key)
-				visit(extend(path, key, at.Kind() == reflect.Slice), next)
+				visit(extend(path, key, at.Kind() == reflect.Slice), next, missing.under(key))
 			}
 		}
 	}
-	visit("", reflect.ValueOf(*r))
+	visit("", reflect.ValueOf(*r), r.gaps())
 	return fields
 }
 

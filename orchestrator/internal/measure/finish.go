@@ -21,7 +21,21 @@ func (r *Recorder) Finish(now time.Duration, ending Ending) *Result {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.sample(now)
-	result := r.snapshot(now)
+	return r.conclude(now, ending, true)
+}
+
+// Partial returns what has been measured up to the latest sample, as the result
+// of a run that was interrupted there. It lacks stretch, which is dear to take.
+func (r *Recorder) Partial(ending Ending) *Result {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	ending.Interrupted = true
+	return r.conclude(r.history.at, ending, false)
+}
+
+func (r *Recorder) conclude(now time.Duration, ending Ending, withStretch bool) *Result {
+	result := r.snapshot(now, withStretch)
+	result.Notes = append(remarks(result, r.plan), r.notes...)
 	result.Backend, result.Medium, result.Host = ending.Backend, ending.Medium, ending.Host
 	result.Problems = append(append([]string{}, r.doubts...), r.failures...)
 	result.Expectations = append([]Expectation{}, r.checked...)
@@ -50,8 +64,8 @@ func Judge(result *Result, plan *topologies.Plan) {
 }
 
 // snapshot returns the figures as they stand at the latest sample.
-func (r *Recorder) snapshot(now time.Duration) *Result {
-	reach := r.network.Reach()
+func (r *Recorder) snapshot(now time.Duration, withStretch bool) *Result {
+	reach := r.history.reach
 	result := &Result{
 		Version:          FormatVersion,
 		Scenario:         r.plan.Name,
@@ -59,19 +73,27 @@ func (r *Recorder) snapshot(now time.Duration) *Result {
 		Size:             Size{Nodes: len(r.plan.Nodes), Links: len(r.linked)},
 		MeasuredS:        *seconds(r.counted(now)),
 		Reachability:     ratio(reach.Arriving, reach.Joined),
-		ReachabilityMean: ratio(int64(r.history.area), int64(r.history.span)),
+		ReachabilityMean: r.history.reachability.value(),
+		Connectivity:     ratio(reach.Joined, reach.Pairs),
+		ConnectivityMean: r.history.connectivity.value(),
 		Loops:            reach.Looping,
-		Stretch:          ratio(r.network.PathLengths()),
 		ConvergenceS:     r.history.convergence,
-		Events:           slices.Clone(r.history.events),
+		Events:           r.events.standing(&r.history),
+		Unmeasured:       []string{},
 		Commands:         maps.Clone(r.commands),
+	}
+	if withStretch {
+		result.Stretch = ratio(r.network.PathLengths())
 	}
 	r.describeNodes(result)
 
 	r.counting.Lock()
 	defer r.counting.Unlock()
 	r.describeFlows(now, result)
-	result.Drops = r.drops
+	r.describeDrops(result)
+	if !countsControl(r.plan) {
+		result.Unmeasured = append(result.Unmeasured, "control")
+	}
 	result.Control = r.control.Control
 	result.Control.ByType = namedTypes(&r.control.byType)
 	return result

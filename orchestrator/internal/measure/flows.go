@@ -21,15 +21,16 @@ func (t *Traffic) add(other Traffic) {
 
 type flowCounts struct {
 	Traffic
-	bytes int64
+	payload payload
+	pairs   []pairTimes
 	// hops is a sum over the hopped packets: those whose hops are known.
 	hops, hopped int64
 	delays       Histogram
 	drops        Drops
 }
 
-// Sent counts a packet of a flow.
-func (r *Recorder) Sent(now time.Duration, flow, _ int) {
+// Sent counts a packet of one of a flow's pairs.
+func (r *Recorder) Sent(now time.Duration, flow, pair int) {
 	r.counting.Lock()
 	defer r.counting.Unlock()
 	if r.observer != nil {
@@ -37,12 +38,13 @@ func (r *Recorder) Sent(now time.Duration, flow, _ int) {
 	}
 	if now >= r.plan.Warmup {
 		r.flows[flow].Sent++
+		r.flows[flow].pairs[pair].sent(now)
 	}
 }
 
 // Received counts a packet of a flow that has arrived, if its sending was
 // counted. hops is 0 where it is not known.
-func (r *Recorder) Received(now time.Duration, flow int, sentAt time.Duration, bytes, hops int) {
+func (r *Recorder) Received(now time.Duration, flow, pair int, sentAt time.Duration, bytes, hops int) {
 	r.counting.Lock()
 	defer r.counting.Unlock()
 	if r.observer != nil {
@@ -55,7 +57,10 @@ func (r *Recorder) Received(now time.Duration, flow int, sentAt time.Duration, b
 	f.Received++
 	f.Delay += now - sentAt
 	f.delays.Add(now - sentAt)
-	f.bytes += int64(bytes)
+	if bytes > 0 {
+		f.payload.add(payload{int64(bytes), 1, now, now, now - sentAt})
+	}
+	f.pairs[pair].arrived(now, sentAt, &r.plan.Flows[flow], r.plan.Warmup)
 	if hops > 0 {
 		f.hops += int64(hops)
 		f.hopped++
@@ -79,11 +84,23 @@ func (r *Recorder) Dropped(now time.Duration, flow, node int, cause impairments.
 	}
 }
 
-// DroppedMany counts frames of no known flow, for a source that gives only totals.
-func (r *Recorder) DroppedMany(cause impairments.Cause, count int64) {
+// SetUntraced records, by cause, all the frames that a medium which gives only totals has lost since the warm-up.
+func (r *Recorder) SetUntraced(totals [impairments.Causes]uint64) {
 	r.counting.Lock()
 	defer r.counting.Unlock()
-	*r.drops.of(cause) += count
+	for cause, count := range totals {
+		*r.untraced.of(impairments.Cause(cause)) = int64(count)
+	}
+}
+
+func (r *Recorder) describeDrops(result *Result) {
+	result.Drops = r.drops
+	for cause := range impairments.Cause(impairments.Causes) {
+		if count := *r.untraced.of(cause); count > 0 {
+			*result.Drops.of(cause) += count
+			result.Unmeasured = append(result.Unmeasured, "flows.*.drops."+cause.String())
+		}
+	}
 }
 
 func (d *Drops) of(cause impairments.Cause) *int64 {
@@ -110,10 +127,17 @@ func (r *Recorder) describeFlows(now time.Duration, result *Result) {
 	for i, planned := range r.plan.Flows {
 		counts := &r.flows[i]
 		start, stop := max(planned.Start, r.plan.Warmup), min(planned.Stop, now)
-		if stop > start {
-			first, last = min(first, start), max(last, stop)
-		}
 		flow := Flow{Delivery: counts.delivery(stop - start), Hops: ratio(counts.hops, counts.hopped), Drops: counts.drops}
+		if stop > start && len(planned.Pairs) > 0 {
+			first, last = min(first, start), max(last, stop)
+			var outage time.Duration
+			for _, pair := range counts.pairs {
+				outage = max(outage, pair.outage(&planned, start, stop, now))
+			}
+			flow.OutageS = seconds(outage)
+		} else {
+			result.Unmeasured = append(result.Unmeasured, extend("flows", planned.Name, false)+".goodput_bps")
+		}
 		if len(planned.Pairs) == 1 {
 			if path, arrives := r.pairPath(i, 0); arrives {
 				for _, node := range path {
@@ -123,16 +147,18 @@ func (r *Recorder) describeFlows(now time.Duration, result *Result) {
 		}
 		result.Flows[planned.Name] = flow
 		all.add(counts.Traffic)
-		all.bytes += counts.bytes
+		all.payload.add(counts.payload)
 		all.delays.Merge(&counts.delays)
 	}
-	result.Delivery = all.delivery(last - first)
+	if result.Delivery = all.delivery(last - first); last <= first {
+		result.Unmeasured = append(result.Unmeasured, "delivery.goodput_bps")
+	}
 }
 
 func (f *flowCounts) delivery(period time.Duration) Delivery {
 	d := Delivery{Sent: f.Sent, Received: f.Received, Ratio: ratio(f.Received, f.Sent)}
 	if period > 0 {
-		d.GoodputBps = float64(f.bytes*8) / period.Seconds()
+		d.GoodputBps = float64(f.payload.bytes*8) / max(period, f.payload.arriving()).Seconds()
 	}
 	if f.Received > 0 {
 		d.DelayMs = Delay{

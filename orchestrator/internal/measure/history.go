@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/meshbed/meshbed/topologies"
+	"github.com/meshbed/meshbed/orchestrator/internal/forwarding"
 )
 
 // Progress is the state of a run at one moment.
@@ -13,30 +13,38 @@ type Progress struct {
 	// Reachability means nothing unless some pair is Joined.
 	Reachability float64
 	Joined       bool
+	// Connectivity is the share of the pairs of live nodes that are joined.
+	Connectivity float64
+	// Complete says that some pair is joined, and routes lead to every joined node and announced network.
+	Complete bool
 	// Traffic is that of all flows, counted so far.
 	Traffic
 }
 
-// history follows reachability through the run.
+// history follows reachability and connectivity through the run.
 type history struct {
-	at           time.Duration
-	reachability float64
-	joined       bool
-	// area over span is the mean. They count whole nanoseconds, so that no
-	// rounding of the processor's can reach the result.
-	area, span  time.Duration
-	convergence *float64
-	events      []Event
-	recovering  []topologies.Event
+	// reach is as it was at the latest sample.
+	at    time.Duration
+	reach forwarding.Reach
+	// complete is as in Progress, and has been so since the time since.
+	complete                   bool
+	since                      time.Duration
+	reachability, connectivity timeMean
+	convergence                *float64
 }
 
-func newHistory(plan *topologies.Plan) history {
-	h := history{events: make([]Event, len(plan.Events))}
-	for _, event := range plan.Events {
-		h.events[event.Index] = Event{AtS: event.At.Seconds(), Event: event.Text}
+// A timeMean is area over span. They count whole nanoseconds, so that no
+// rounding of the processor's can reach the result.
+type timeMean struct{ area, span time.Duration }
+
+func (m *timeMean) add(elapsed time.Duration, part, whole int64) {
+	if elapsed > 0 && whole > 0 {
+		m.area += time.Duration(float64(elapsed) * (float64(part) / float64(whole)))
+		m.span += elapsed
 	}
-	return h
 }
+
+func (m timeMean) value() *float64 { return ratio(int64(m.area), int64(m.span)) }
 
 // SampleInterval is how often a back end calls Sample. A walk of all pairs
 // grows with the square of the nodes, so large networks are sampled less often.
@@ -56,34 +64,33 @@ func (r *Recorder) Sample(now time.Duration) Progress {
 func (r *Recorder) sample(now time.Duration) Progress {
 	h := &r.history
 	now = max(now, h.at)
-	if elapsed := now - max(h.at, r.plan.Warmup); elapsed > 0 && h.joined {
-		h.area += time.Duration(float64(elapsed) * h.reachability)
-		h.span += elapsed
+	r.events.advance(now, h)
+	elapsed := now - max(h.at, r.plan.Warmup)
+	h.reachability.add(elapsed, h.reach.Arriving, h.reach.Joined)
+	h.connectivity.add(elapsed, h.reach.Joined, h.reach.Pairs)
+	h.at, h.reach = now, r.network.Reach()
+	progress := Progress{At: now, Warmup: r.plan.Warmup, Duration: r.plan.Duration, Joined: h.reach.Joined > 0}
+	if progress.Joined {
+		progress.Reachability = float64(h.reach.Arriving) / float64(h.reach.Joined)
+		progress.Connectivity = float64(h.reach.Joined) / float64(h.reach.Pairs)
 	}
-	reach := r.network.Reach()
-	h.at, h.joined, h.reachability = now, reach.Joined > 0, 0
-	if h.joined {
-		h.reachability = float64(reach.Arriving) / float64(reach.Joined)
+	if progress.Reachability == 1 && h.convergence == nil {
+		h.convergence = seconds(now)
 	}
-	if h.joined && reach.Arriving == reach.Joined {
-		if h.convergence == nil {
-			h.convergence = seconds(now)
-		}
-		for _, event := range h.recovering {
-			h.events[event.Index].RecoveryS = seconds(max(now-event.At, 0))
-		}
-		h.recovering = h.recovering[:0]
+	if progress.Complete = progress.Reachability == 1 && r.network.NetworksReached(); progress.Complete != h.complete {
+		h.complete, h.since = progress.Complete, now
 	}
-
-	progress := Progress{At: now, Warmup: r.plan.Warmup, Duration: r.plan.Duration, Reachability: h.reachability, Joined: h.joined}
+	if h.complete {
+		r.events.recovered(now)
+	}
 	r.counting.Lock()
 	for i := range r.flows {
 		progress.add(r.flows[i].Traffic)
 	}
 	r.counting.Unlock()
 	r.tell(func(o Observer) {
-		if h.joined {
-			o.Sample(now, h.reachability, r.pairPath)
+		if progress.Joined {
+			o.Sample(now, progress.Reachability, r.pairPath)
 		} else {
 			o.Sample(now, math.NaN(), r.pairPath)
 		}
@@ -94,24 +101,6 @@ func (r *Recorder) sample(now time.Duration) Progress {
 func (r *Recorder) pairPath(flow, pair int) (nodes []int, arrives bool) {
 	ends := r.plan.Flows[flow].Pairs[pair]
 	return r.network.Path(ends.From, ends.Address)
-}
-
-// Event records that an event has taken place, and checks an expect event.
-// Call it after the link changes and daemon changes of that moment are recorded.
-func (r *Recorder) Event(now time.Duration, event topologies.Event) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	// An event that disturbs nothing has recovered at once, however late it was applied.
-	if progress := r.sample(now); progress.Joined && progress.Reachability == 1 {
-		r.history.events[event.Index].RecoveryS = seconds(0)
-	} else {
-		r.history.recovering = append(r.history.recovering, event)
-	}
-	if event.Action == topologies.Expect {
-		checked := check(r.snapshot(now), event.Expect)
-		checked.AtS = seconds(event.At)
-		r.checked = append(r.checked, checked)
-	}
 }
 
 func seconds(d time.Duration) *float64 {

@@ -3,6 +3,7 @@ package measure
 import (
 	"time"
 
+	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -27,16 +28,24 @@ func (r *Recorder) counted(now time.Duration) time.Duration {
 	return max(now-r.plan.Warmup, 0)
 }
 
-// AddEvent is Event for a change of links that the plan does not list. In the result it follows those that the plan does.
-func (r *Recorder) AddEvent(now time.Duration, text string) {
+// AddEvent is for a change to one link that the plan does not list. Call it
+// before the change is recorded, and what it returns where Event would be called.
+// In the result the event follows those of the plan.
+func (r *Recorder) AddEvent(now time.Duration, text string, changes []impairments.Link) (done func(now time.Duration)) {
 	r.mu.Lock()
-	index := len(r.history.events)
-	room := index < len(r.plan.Events)+mostAddedEvents
-	if room {
-		r.history.events = append(r.history.events, Event{AtS: *seconds(now), Event: text})
+	defer r.mu.Unlock()
+	event := topologies.Event{At: now, Index: len(r.events.results), Node: -1}
+	if event.Index >= len(r.plan.Events)+mostAddedEvents {
+		return func(time.Duration) {}
 	}
-	r.mu.Unlock()
-	if room {
-		r.Event(now, topologies.Event{At: now, Index: index})
+	for _, link := range changes {
+		event.Ports, event.Cuts = []impairments.Port{link.From, link.To}, event.Cuts || !link.Up
+	}
+	r.events.results = append(r.events.results, Event{AtS: *seconds(now), Event: text})
+	r.events.fallDue(event, &r.history)
+	return func(now time.Duration) {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		r.recordEvent(now, event.Index)
 	}
 }

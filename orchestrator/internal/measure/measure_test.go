@@ -47,15 +47,13 @@ func planOf(t testing.TB, extra string) *topologies.Plan {
 func linked(plan *topologies.Plan) *Recorder {
 	r := New(plan)
 	for change := range plan.Changes() {
-		r.SetLink(change.At, change.Link)
+		r.SetLinks(change.At, change.Link)
 	}
 	return r
 }
 
 func route(r *Recorder, now time.Duration) {
-	for _, change := range r.StaticRoutes() {
-		r.SetRoute(now, change.Node, change.RouteChange)
-	}
+	r.StaticRoutes(func(node int, changes []daemon.RouteChange) { r.SetRoutes(now, node, changes) })
 }
 
 func wantFields(t *testing.T, result *Result, want map[string]string) {
@@ -91,11 +89,11 @@ func TestTrafficIsCountedByWhenItWasSent(t *testing.T) {
 	plan := planOf(t, "")
 	r, one := linked(plan), slices.IndexFunc(plan.Flows, func(f topologies.Flow) bool { return f.Name == "one" })
 	for at := 9 * time.Second; at < 14*time.Second; at += time.Second {
-		r.Sent(at, one, 100)
+		r.Sent(at, one, 0)
 		if at == 12*time.Second {
 			r.Dropped(at, one, 1, impairments.DropQueue)
 		} else {
-			r.Received(at+1500*time.Millisecond, one, at, 100, 2)
+			r.Received(at+1500*time.Millisecond, one, 0, at, 100, 2)
 		}
 	}
 	wantFields(t, r.Finish(20*time.Second, Ending{}), map[string]string{
@@ -160,6 +158,11 @@ func TestExpectationsThatCannotHoldAreRefused(t *testing.T) {
 		"control.by_type.HELO.bytes > 0":   `did you mean "HELLO"?`,
 		"commands.nothing.exit_code == 0":  `commands has no "nothing"`,
 		"nodes.a.addresses.wlan >= 3":      "is text",
+		"delivery.sent > 99%":              "delivery.sent is not a share, so 99% would stand for 0.99",
+		"delivery.delay_ms.p99 < 5%":       "is not a share",
+		"flows.one.path == [a, c]":         `no node "c"`,
+		"nodes.a.heads.1 != bb":            `no node "bb"; did you mean "b"?`,
+		"connectivity_mean > 99%":          "",
 		"control.by_type.CIA.messages > 0": "",
 		`nodes["10.0.0.3"].heads.1 == a`:   "",
 	} {

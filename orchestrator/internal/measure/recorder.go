@@ -27,6 +27,8 @@ type Recorder struct {
 	control  controlCounts
 	flows    []flowCounts
 	drops    Drops
+	// untraced are drops whose flow the medium cannot tell.
+	untraced Drops
 
 	mu       sync.Mutex
 	network  *forwarding.Network
@@ -35,10 +37,12 @@ type Recorder struct {
 	linked   map[[2]int32]struct{}
 	daemons  []daemonCounts
 	history  history
+	events   eventLog
 	commands map[string]Command
 	checked  []Expectation
 	failures []string
 	doubts   []string
+	notes    []string
 	// outlasted says that the run has gone on past the plan's duration.
 	outlasted bool
 }
@@ -51,8 +55,11 @@ func New(plan *topologies.Plan) *Recorder {
 		network:  forwarding.New(plan),
 		linked:   map[[2]int32]struct{}{},
 		daemons:  make([]daemonCounts, len(plan.Nodes)),
-		history:  newHistory(plan),
+		events:   newEventLog(plan),
 		commands: map[string]Command{},
+	}
+	for i, flow := range plan.Flows {
+		r.flows[i].pairs = make([]pairTimes, len(flow.Pairs))
 	}
 	r.static = forwarding.NewStatic(r.network)
 	for i := range r.daemons {
@@ -61,13 +68,24 @@ func New(plan *topologies.Plan) *Recorder {
 	return r
 }
 
-// SetLink records the state of one direction of a link.
-func (r *Recorder) SetLink(now time.Duration, link impairments.Link) {
+// SetLinks records the state of some directions of links. No sample falls between them.
+func (r *Recorder) SetLinks(now time.Duration, links ...impairments.Link) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	for _, link := range links {
+		r.setLink(now, link)
+	}
+}
+
+func (r *Recorder) setLink(now time.Duration, link impairments.Link) {
 	r.tell(func(o Observer) { o.Link(now, link) })
+	r.events.advance(now, &r.history)
+	joined := r.network.TwoWay(link.From, link.To)
 	if !r.network.SetLink(link.From, link.To, link.Up) {
 		return
+	}
+	if now > 0 && joined != r.network.TwoWay(link.From, link.To) {
+		r.events.linkChanged(link)
 	}
 	r.relinked = true
 	a, b := int32(r.plan.Ports[link.From].Node), int32(r.plan.Ports[link.To].Node)
@@ -85,7 +103,7 @@ func (r *Recorder) SetAlive(now time.Duration, node int, alive bool) {
 	r.network.SetAlive(node, alive)
 	r.daemons[node].restart(now >= r.plan.Warmup)
 	if alive {
-		r.static.Forget(node)
+		r.static.Restart(node)
 	}
 	r.relinked = true
 	r.setHeads(now, node, nil)
@@ -136,20 +154,20 @@ func (r *Recorder) Routes(node int) []daemon.Route {
 	return r.network.Routes(node)
 }
 
-// NodeRoute is a change to one node's table.
-type NodeRoute = forwarding.NodeRoute
-
-// StaticRoutes returns the changes that put the nodes with `protocol: static`
-// on shortest paths over today's links. The caller applies them and reports
-// them back like any other route. It costs nothing while no link has changed.
-func (r *Recorder) StaticRoutes() []NodeRoute {
+// StaticRoutes hands apply, node by node, the changes that put those with
+// `protocol: static` on shortest paths over today's links. The caller carries them
+// out and reports them back like any other route. It costs nothing while no link has changed.
+func (r *Recorder) StaticRoutes(apply func(node int, changes []daemon.RouteChange)) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if !r.relinked {
-		return nil
+	if r.relinked {
+		r.relinked = false
+		r.static.Update(func(node int, changes []daemon.RouteChange) {
+			r.mu.Unlock()
+			defer r.mu.Lock()
+			apply(node, changes)
+		})
 	}
-	r.relinked = false
-	return r.static.Update()
 }
 
 // Forward says what a node does with a packet for an address: it keeps it, or
@@ -169,6 +187,13 @@ func (r *Recorder) Command(name string, exitCode int, output string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.commands[name] = Command{ExitCode: exitCode, Output: output}
+}
+
+// Note adds to the result's notes.
+func (r *Recorder) Note(text string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.notes = append(r.notes, text)
 }
 
 // Fail makes the verdict fail, for the reason given.

@@ -29,13 +29,21 @@ type Result struct {
 	Medium   string  `json:"medium"`
 	Verdict  Verdict `json:"verdict"`
 	// Problems says why the verdict is not pass, apart from failed expectations.
-	Problems  []string `json:"problems"`
-	Size      Size     `json:"size"`
-	MeasuredS float64  `json:"measured_s"`
+	Problems []string `json:"problems"`
+	// Notes say what the figures leave out, and where they contradict each other.
+	Notes []string `json:"notes"`
+	// Unmeasured lists, by dotted path, the counters that this run could not take. They
+	// are 0 here, and null in result.json, in Lookup and in expectations. A * is any name.
+	Unmeasured []string `json:"unmeasured"`
+	Size       Size     `json:"size"`
+	MeasuredS  float64  `json:"measured_s"`
 
 	// Reachability is, at the end, the share of joined ordered pairs whose forwarding path arrives.
 	Reachability     *float64 `json:"reachability"`
 	ReachabilityMean *float64 `json:"reachability_mean"`
+	// Connectivity is, at the end, the share of all ordered pairs of live nodes that working links join.
+	Connectivity     *float64 `json:"connectivity"`
+	ConnectivityMean *float64 `json:"connectivity_mean"`
 	Loops            int64    `json:"loops"`
 	Stretch          *float64 `json:"stretch"`
 	ConvergenceS     *float64 `json:"convergence_s"`
@@ -66,8 +74,19 @@ type Size struct {
 type Event struct {
 	AtS   float64 `json:"at_s"`
 	Event string  `json:"event"`
-	// RecoveryS is how long after the event reachability was 1 again.
+	// RecoveryS is how long after the event routes were first complete: to every
+	// joined node, and to every announced network.
 	RecoveryS *float64 `json:"recovery_s"`
+	// SettledS is how long after the event they became complete for the last time
+	// before the next event or the end. It is nil if they were not complete then.
+	SettledS *float64 `json:"settled_s"`
+	// CutOff counts the live nodes that the event parted from the largest piece of
+	// the component that they were in. It is nil if the run ended before the event.
+	CutOff *int `json:"cut_off"`
+	// Connectivity is that of the network just after the event.
+	Connectivity *float64 `json:"connectivity"`
+	// Caveat says why RecoveryS or SettledS is not the doing of this event alone, or is empty.
+	Caveat string `json:"caveat"`
 }
 
 // Delivery describes test traffic.
@@ -75,7 +94,7 @@ type Delivery struct {
 	Sent     int64    `json:"sent"`
 	Received int64    `json:"received"`
 	Ratio    *float64 `json:"ratio"`
-	// GoodputBps is the payload received over the time in which it was sent.
+	// GoodputBps is the payload received over the time in which it was sent or, if that is longer, in which it arrived.
 	GoodputBps float64 `json:"goodput_bps"`
 	DelayMs    Delay   `json:"delay_ms"`
 }
@@ -90,6 +109,8 @@ type Delay struct {
 // Flow describes one flow of the scenario.
 type Flow struct {
 	Delivery
+	// OutageS is the longest time for which one pair's packets did not arrive.
+	OutageS *float64 `json:"outage_s"`
 	// Hops is the mean over the packets received.
 	Hops *float64 `json:"hops"`
 	// Path is the forwarding path at the end, for a flow of one pair whose path arrives.

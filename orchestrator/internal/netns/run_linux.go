@@ -26,7 +26,10 @@ func RunOn(ctx context.Context, job backend.Job, containers []agent.Node) (*meas
 	if warning := capacity.Warn(job.Plan, capacity.Read()); warning != "" {
 		job.Warn(warning)
 	}
-	s, err := startSupervisor(request{Run: &runRequest{Dir: job.Dir, ScenarioDir: job.Plan.Dir, Medium: job.Medium, Pcap: job.Pcap, Timeline: job.Timeline, Containers: containers, Live: job.Live != nil}}, job.Live)
+	s, err := startSupervisor(request{Run: &runRequest{
+		Dir: job.Dir, ScenarioDir: job.Plan.Dir, Backend: job.Backend, Medium: job.Medium, Fingerprint: fingerprint(job.Plan),
+		Pcap: job.Pcap, Timeline: job.Timeline, Containers: containers, Live: job.Live != nil,
+	}}, job.Live)
 	if err != nil {
 		return nil, err
 	}
@@ -36,6 +39,11 @@ func RunOn(ctx context.Context, job backend.Job, containers []agent.Node) (*meas
 	var setup time.Duration
 	for {
 		switch reply, err := s.receive(); {
+		case reply.Result != nil:
+			ended, result := time.Now(), reply.Result
+			s.end()
+			result.Host.SetupS, result.Host.TeardownS = seconds(setup), seconds(time.Since(ended))
+			return result, err
 		case err != nil:
 			return nil, err
 		case reply.Ready:
@@ -44,12 +52,6 @@ func RunOn(ctx context.Context, job backend.Job, containers []agent.Node) (*meas
 			job.Progress(*reply.Progress)
 		case reply.Warning != "":
 			job.Warn(reply.Warning)
-		case reply.Result != nil:
-			ended, result := time.Now(), reply.Result
-			s.end()
-			result.Backend = backend.Netns
-			result.Host.SetupS, result.Host.TeardownS = seconds(setup), seconds(time.Since(ended))
-			return result, nil
 		}
 	}
 }

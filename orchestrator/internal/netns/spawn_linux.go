@@ -105,21 +105,22 @@ func adopt(fd int) (net.Conn, error) {
 	return net.FileConn(file)
 }
 
-// receive returns the next reply. A refusal, or the supervisor's death, is an error.
+// receive returns the next reply. An error in it, or the supervisor's death, is an error.
 func (s *supervisor) receive() (reply, error) {
 	next, err := s.conn.Receive()
 	if err != nil {
 		s.end()
 		return reply{}, s.death(err)
 	}
-	if next.Refusal != nil {
-		return reply{}, next.Refusal
-	}
-	return next, nil
+	return next, next.err()
 }
 
 func (s *supervisor) death(silence error) error {
-	if said := strings.TrimSpace(s.stderr.String()); said != "" {
+	said := strings.TrimSpace(s.stderr.String())
+	if strings.Contains(said, "runtime: out of memory") || strings.Contains(said, "fatal error: out of memory") {
+		return &backend.HostError{Cause: "the lab's supervisor ran out of memory", Fix: "run fewer nodes or links, or raise the limit (ulimit -v)"}
+	}
+	if said != "" {
 		return fmt.Errorf("the lab's supervisor ended (%v):\n%s", s.command.ProcessState, said)
 	}
 	if !errors.Is(silence, io.EOF) && !errors.Is(silence, unix.ECONNRESET) {

@@ -2,6 +2,7 @@ package netns
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/signal"
@@ -73,7 +74,15 @@ func answer(ctx context.Context, conn *parent, r request) (last reply) {
 	case r.Run != nil:
 		last.Result, err = run(ctx, conn, r.Run)
 	}
-	last.Refusal = refusal(err, privileged)
+	bad, isInput := errors.AsType[*topologies.Error](err)
+	switch {
+	case isInput:
+		last.BadInput = bad
+	case errors.As(err, new(syscall.Errno)) && last.Result == nil, errors.As(err, new(*backend.HostError)):
+		last.Refusal = refusal(err, privileged)
+	case err != nil:
+		last.Failure = err.Error()
+	}
 	return last
 }
 
@@ -122,6 +131,9 @@ func (r *runRequest) job(conn *parent) (backend.Job, error) {
 	if err != nil {
 		return backend.Job{}, err
 	}
+	if fingerprint(plan) != r.Fingerprint {
+		return backend.Job{}, topologies.Place{File: r.Dir}.Errorf("the scenario that was saved here gives another network than the one that was loaded; unless the folder was changed meanwhile, that is a fault in meshbed")
+	}
 	plan.Dir = r.ScenarioDir
 	var live *os.File
 	if r.Live {
@@ -137,7 +149,7 @@ func (r *runRequest) job(conn *parent) (backend.Job, error) {
 		}
 	}()
 	return backend.Job{
-		Plan: plan, Medium: r.Medium, Dir: r.Dir, Pcap: r.Pcap, Timeline: r.Timeline, Live: live,
+		Plan: plan, Backend: r.Backend, Medium: r.Medium, Dir: r.Dir, Pcap: r.Pcap, Timeline: r.Timeline, Live: live,
 		Warn: func(text string) { _ = conn.Send(reply{Warning: text}) },
 		Progress: func(p measure.Progress) {
 			select {

@@ -45,11 +45,26 @@ type Process interface {
 	Yield(steps int)
 	// Time tells the use of the processor so far, also after the end.
 	Time() Time
-	// Blocked reports whether the process is waiting, just now, for a lock of the kernel's or for a disk.
-	Blocked() bool
+	// State is the worst that any of its threads is in, just now.
+	State() State
 	// Memory is the proportional set size in KiB, and 0 after the end.
 	Memory() int64
 }
+
+// A State says what keeps a process from running, if anything does.
+type State int
+
+// The states, from best to worst.
+const (
+	// Idle is asleep of its own accord, or ended.
+	Idle State = iota
+	// Ready is running, or waiting for a processor.
+	Ready
+	// Blocked is waiting for a lock of the kernel's or for a disk.
+	Blocked
+	// Stopped is held by a signal, a debugger or a frozen cgroup.
+	Stopped
+)
 
 // Time is how long a process has run, and how long it was ready to and had to wait.
 type Time struct{ Running, Waiting time.Duration }

@@ -150,7 +150,12 @@ func (c *child) Time() Time {
 	return TreeTime(c.pid)
 }
 
-func (c *child) Blocked() bool { return !c.hasEnded() && TreeBlocked(c.pid) }
+func (c *child) State() State {
+	if c.hasEnded() {
+		return Idle
+	}
+	return TreeState(c.pid)
+}
 
 func (c *child) Memory() int64 {
 	if c.hasEnded() {

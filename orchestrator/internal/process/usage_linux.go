@@ -28,16 +28,34 @@ func TreeTime(pid int) (total Time) {
 	return total
 }
 
-// TreeBlocked reports whether a thread of a process or its descendants is in uninterruptible sleep.
-func TreeBlocked(pid int) (blocked bool) {
+// TreeState returns the worst state of any thread of a process or its descendants.
+func TreeState(pid int) (worst State) {
 	walk(pid, func(_ int, threads []string) {
 		for _, thread := range threads {
-			// The state follows the name, which is in brackets and may hold any.
-			stat := read(thread + "/stat")
-			blocked = blocked || strings.HasPrefix(stat[strings.LastIndexByte(stat, ')')+1:], " D")
+			worst = max(worst, threadState(thread))
 		}
 	})
-	return blocked
+	return worst
+}
+
+func threadState(thread string) State {
+	// The state follows the name, which is in brackets and may hold any.
+	stat := read(thread + "/stat")
+	state, _, _ := strings.Cut(strings.TrimSpace(stat[strings.LastIndexByte(stat, ')')+1:]), " ")
+	switch state {
+	case "R":
+		return Ready
+	case "D":
+		return Blocked
+	case "T", "t":
+		return Stopped
+	case "S":
+		// A frozen cgroup looks asleep, but in the kernel's signal handling, where nothing else sleeps.
+		if where := read(thread + "/wchan"); where == "do_freezer_trap" || where == "get_signal" {
+			return Stopped
+		}
+	}
+	return Idle
 }
 
 // TreeMemory adds up the proportional set size, in KiB, of a process and its descendants.

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/internal/summary"
 )
 
 // Run is one of the runs of a comparison.
@@ -20,6 +21,8 @@ type Run struct {
 	Result   *measure.Result
 }
 
+func (r Run) partitioned() bool { return value(r.Result.ConnectivityMean) < 1 }
+
 // metric is a figure that runs are compared by.
 type metric struct {
 	name, title, unit string
@@ -29,15 +32,17 @@ type metric struct {
 	of     func(*measure.Result) float64
 }
 
-func metrics() []metric {
+func metrics(runs []Run) []metric {
+	partitioned := slices.ContainsFunc(runs, Run.partitioned)
 	type result = *measure.Result
 	return []metric{
 		{"delivery", "Delivery", "%", 100, true, func(r result) float64 { return 100 * value(r.Delivery.Ratio) }},
 		{"delay", "Mean delay", "ms", 0, true, func(r result) float64 { return value(r.Delivery.DelayMs.Mean) }},
-		{"control", "Control traffic", "kbit/s", 0, true, func(r result) float64 { return ratio(8*float64(r.Control.Bytes)/1000, r.MeasuredS) }},
-		{"control-packets", "Control packets", "per s", 0, false, func(r result) float64 { return ratio(float64(r.Control.Packets), r.MeasuredS) }},
+		{"control", "Control traffic", "kbit/s", 0, true, func(r result) float64 { return ratio(8*field(r, "control", "bytes")/1000, r.MeasuredS) }},
+		{"control-packets", "Control packets", "per s", 0, false, func(r result) float64 { return ratio(field(r, "control", "packets"), r.MeasuredS) }},
 		{"reachability", "Mean reachability", "%", 100, true, func(r result) float64 { return 100 * value(r.ReachabilityMean) }},
 		{"convergence", "Convergence", "s", 0, true, func(r result) float64 { return value(r.ConvergenceS) }},
+		{"connectivity", "Mean connectivity", "%", 100, partitioned, func(r result) float64 { return 100 * value(r.ConnectivityMean) }},
 		{"stretch", "Path stretch", "× shortest", 0, false, func(r result) float64 { return value(r.Stretch) }},
 		{"routes", "Routing table", "routes", 0, false, func(r result) float64 { return value(r.Routing.TableSize.Mean) }},
 	}
@@ -78,10 +83,11 @@ func Compare(title string, keys []string, runs []Run) Comparison {
 		}
 		groups[i].runs = append(groups[i].runs, r)
 	}
-	c := Comparison{Title: title, Summary: overview(runs, len(groups)), Tables: []Table{meansTable(keys, groups), runsTable(keys, runs)}}
+	c := Comparison{Title: title, Summary: overview(runs, len(groups)), Tables: []Table{meansTable(keys, runs, groups), runsTable(keys, runs)}}
+	c.Notes = caveats(runs)
 	axis := chooseAxis(keys, groups)
-	for _, m := range metrics() {
-		if f := axis.figure(m, groups); hasValues(f) {
+	for _, m := range metrics(runs) {
+		if f := axis.figure(m, groups); hasValues(f) && (m.listed || m.name != "connectivity") {
 			c.Figures = append(c.Figures, f)
 		}
 	}
@@ -96,12 +102,32 @@ func overview(runs []Run, groups int) string {
 	return text
 }
 
+// caveats says what the means leave out.
+func caveats(runs []Run) (notes []string) {
+	var partitioned, unrecovered int
+	for _, r := range runs {
+		if counts(r) && r.partitioned() {
+			partitioned++
+		}
+		if counts(r) && slices.ContainsFunc(r.Result.Events, func(e measure.Event) bool { return e.RecoveryS == nil }) {
+			unrecovered++
+		}
+	}
+	if partitioned > 0 {
+		notes = append(notes, fmt.Sprintf("The network was partitioned in %d of %s. Reachability counts only the pairs that links join.", partitioned, counted(len(runs), "run")))
+	}
+	if unrecovered > 0 {
+		notes = append(notes, fmt.Sprintf("In %d of %s, routes were not complete again after an event. A mean of recovery_s leaves those out, and is too low.", unrecovered, counted(len(runs), "run")))
+	}
+	return notes
+}
+
 func verdicts(runs []Run) string {
 	var parts []string
-	for _, verdict := range []measure.Verdict{measure.Pass, measure.Fail, measure.Invalid, measure.Interrupted} {
+	for _, verdict := range []string{"pass", "completed", "fail", "invalid", "interrupted"} {
 		n := 0
 		for _, r := range runs {
-			if r.Result.Verdict == verdict {
+			if summary.Verdict(r.Result) == verdict {
 				n++
 			}
 		}
@@ -112,8 +138,8 @@ func verdicts(runs []Run) string {
 	return strings.Join(parts, ", ")
 }
 
-func listedMetrics() (listed []metric, labels []string) {
-	for _, m := range metrics() {
+func listedMetrics(runs []Run) (listed []metric, labels []string) {
+	for _, m := range metrics(runs) {
 		if m.listed {
 			listed, labels = append(listed, m), append(labels, m.label())
 		}
@@ -121,8 +147,8 @@ func listedMetrics() (listed []metric, labels []string) {
 	return listed, labels
 }
 
-func meansTable(keys []string, groups []group) Table {
-	listed, labels := listedMetrics()
+func meansTable(keys []string, runs []Run, groups []group) Table {
+	listed, labels := listedMetrics(runs)
 	t := Table{
 		Title: "Means", Columns: slices.Concat(keys, []string{"Runs"}, labels),
 		Note: "± and the whiskers of the charts give the 95% interval of the mean, which takes two runs or more.",
@@ -147,10 +173,10 @@ func meansTable(keys []string, groups []group) Table {
 }
 
 func runsTable(keys []string, runs []Run) Table {
-	listed, labels := listedMetrics()
+	listed, labels := listedMetrics(runs)
 	t := Table{Title: "Runs", Columns: slices.Concat([]string{"Run"}, keys, []string{"Seed", "Verdict"}, labels)}
 	for _, r := range runs {
-		row := slices.Concat([]string{r.Name}, r.Settings, []string{strconv.FormatUint(r.Result.Seed, 10), string(r.Result.Verdict)})
+		row := slices.Concat([]string{r.Name}, r.Settings, []string{strconv.FormatUint(r.Result.Seed, 10), summary.Verdict(r.Result)})
 		for _, m := range listed {
 			row = append(row, quantity(m.of(r.Result), ""))
 		}

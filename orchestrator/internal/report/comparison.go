@@ -17,6 +17,8 @@ type Comparison struct {
 	Title string
 	// Summary is plain text. A blank line starts a paragraph.
 	Summary string
+	// Notes say what was assumed, and what the figures leave out.
+	Notes []string
 	// The first table stands above the figures, and the others below them.
 	Tables  []Table
 	Figures []Figure
@@ -24,7 +26,7 @@ type Comparison struct {
 
 // WriteComparison writes report.html in dir, and each figure as SVG, PDF and CSV in dir/charts.
 func WriteComparison(dir string, c Comparison) error {
-	return page{Title: c.Title, Summary: paragraphs(c.Summary)}.write(dir, c.Figures, c.Tables)
+	return page{Title: c.Title, Summary: append(paragraphs(c.Summary), c.Notes...)}.write(dir, c.Figures, c.Tables)
 }
 
 // CSVCell keeps a spreadsheet from running text as a formula. Numbers stay as they are.

@@ -13,6 +13,9 @@ import (
 // maxOutput is how much of a command's output the page shows, from its end.
 const maxOutput = 2000
 
+// maxEvents is how many events the page lists.
+const maxEvents = 2000
+
 // details returns the tables at the foot of a run's page, leaving out the empty ones.
 func details(r *measure.Result) []Table {
 	return slices.DeleteFunc([]Table{flowTable(r), eventTable(r), controlTable(r), commandTable(r), hostTable(r)},
@@ -21,23 +24,34 @@ func details(r *measure.Result) []Table {
 
 func eventTable(r *measure.Result) Table {
 	t := Table{
-		Title: "Events", Note: "Recovery is the time until reachability was 100% again.",
-		Columns: []string{"Event", "Time", "Recovery"},
+		Title: "Events", Columns: []string{"Event", "Time", "Recovery", "Settled", "Cut off", "Caveat"},
+		Note: "Recovery is the time until routes first led to every joined node and announced network again, and settled until they did for the last time before the next event. " +
+			"Nodes that were cut off count in neither.",
 	}
 	for i, e := range slices.SortedStableFunc(slices.Values(r.Events), func(a, b measure.Event) int { return cmp.Compare(a.AtS, b.AtS) }) {
-		t.Rows = append(t.Rows, []string{strconv.Itoa(i+1) + ". " + e.Event, seconds(e.AtS), seconds(value(e.RecoveryS))})
+		cutOff := absent
+		if e.CutOff != nil {
+			cutOff = count(*e.CutOff)
+		}
+		t.Rows = append(t.Rows, []string{strconv.Itoa(i+1) + ". " + e.Event, seconds(e.AtS), seconds(value(e.RecoveryS)), seconds(value(e.SettledS)), cutOff, e.Caveat})
+	}
+	if !slices.ContainsFunc(r.Events, func(e measure.Event) bool { return e.Caveat != "" }) {
+		t.Columns = t.Columns[:len(t.Columns)-1]
+	}
+	if len(t.Rows) > maxEvents {
+		t.Rows, t.Note = t.Rows[:maxEvents], t.Note+" These are the first "+count(maxEvents)+"; "+measure.ResultFile+" has all."
 	}
 	return t
 }
 
 func flowTable(r *measure.Result) Table {
-	t := Table{Title: "Flows", Columns: []string{"Flow", "Sent", "Delivered", "Goodput", "Mean delay", "99% within", "Hops", "Path at the end"}}
+	t := Table{Title: "Flows", Columns: []string{"Flow", "Sent", "Delivered", "Longest outage", "Goodput", "Mean delay", "99% within", "Hops", "Path at the end"}}
 	paths := false
 	for _, name := range slices.SortedFunc(maps.Keys(r.Flows), byNumberedName) {
 		f := r.Flows[name]
 		paths = paths || f.Path != nil
 		t.Rows = append(t.Rows, []string{
-			name, count(f.Sent), percent(value(f.Ratio)), bitRate(f.GoodputBps), quantity(value(f.DelayMs.Mean), " ms"),
+			name, count(f.Sent), percent(value(f.Ratio)), seconds(value(f.OutageS)), bitRate(field(r, "flows", name, "goodput_bps")), quantity(value(f.DelayMs.Mean), " ms"),
 			quantity(value(f.DelayMs.P99), " ms"), quantity(value(f.Hops), ""), strings.Join(f.Path, " → "),
 		})
 	}

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/summary"
 )
 
@@ -19,6 +20,9 @@ func value(v *float64) float64 {
 	}
 	return *v
 }
+
+// field is value for a counter, which may not have been measured.
+func field(r *measure.Result, path ...string) float64 { return value(r.Lookup(path).Number) }
 
 // ratio returns NaN for a ratio of nothing.
 func ratio(part, whole float64) float64 {

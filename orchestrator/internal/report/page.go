@@ -67,7 +67,10 @@ func (p page) write(dir string, figures []Figure, tables []Table) error {
 	if err := layout.Execute(&out, p); err != nil {
 		return fmt.Errorf("making %s: %w", File, err)
 	}
-	return os.WriteFile(filepath.Join(dir, File), out.Bytes(), 0o666)
+	if err = os.WriteFile(filepath.Join(dir, File), out.Bytes(), 0o666); err != nil {
+		_ = os.Remove(filepath.Join(dir, File)) // half a page would pass for the whole
+	}
+	return err
 }
 
 // bundle joins the assets that match pattern. Browsers hash a script with bare line feeds, whatever a checkout made of them.

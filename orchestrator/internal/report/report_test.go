@@ -62,7 +62,7 @@ func TestCompareRunsANumericKeyAlongXAndLeavesOutInvalidRuns(t *testing.T) {
 	if p := f.Series[0].Points; p[0].Y != 62.5 || !p[0].HasInterval() || p[1].X != 30 || p[1].Y != 75 {
 		t.Errorf("got %+v", p)
 	}
-	if got := c.Tables[0].Rows[0][2]; got != "1 pass, 1 fail, 1 invalid" {
+	if got := c.Tables[0].Rows[0][2]; got != "1 completed, 1 fail, 1 invalid" {
 		t.Errorf("the runs are %q", got)
 	}
 }
@@ -147,7 +147,7 @@ func TestFoldersAreToldApartByWhatDiffersBesidesTheSeed(t *testing.T) {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
-	check("routing.protocol", "default: 2 pass", "olsr: 1 pass")
+	check("routing.protocol", "default: 2 completed", "olsr: 1 completed")
 	runs = append(runs, folder("b", "name: b"))
-	check("scenario", "a ("+runs[0].Dir+"): 2 pass", "a ("+runs[2].Dir+"): 1 pass", "b: 1 pass")
+	check("scenario", "a ("+runs[0].Dir+"): 2 completed", "a ("+runs[2].Dir+"): 1 completed", "b: 1 completed")
 }

@@ -11,14 +11,13 @@ import (
 
 // runPage is the part of the page that only a single run has; see assets/run.html.
 type runPage struct {
-	Verdict        measure.Verdict
-	Style, Meaning string
-	Problems       []string
-	Expectations   pageTable
-	Tiles          []tile
-	Timeline       *timeline.Timeline
-	MapNotes       []string
-	Losses         []flowLosses
+	Verdict, Style, Meaning string
+	Problems, Notes         []string
+	Expectations            pageTable
+	Tiles                   []tile
+	Timeline                *timeline.Timeline
+	MapNotes                []string
+	Losses                  []flowLosses
 }
 
 // tile is a headline figure.
@@ -27,7 +26,7 @@ type tile struct{ Name, Value, Detail string }
 // WriteRun writes a run's report.html and charts in dir. With no timeline, the page has no map and no charts.
 func WriteRun(dir string, result *measure.Result, recorded *timeline.Timeline) error {
 	run := &runPage{
-		Verdict: result.Verdict, Style: verdictStyle(string(result.Verdict)), Meaning: meaning(result), Problems: result.Problems,
+		Verdict: summary.Verdict(result), Style: verdictStyle(summary.Verdict(result)), Notes: result.Notes, Meaning: meaning(result), Problems: result.Problems,
 		Expectations: newPageTable(expectations(result)), Tiles: tiles(result), Timeline: recorded,
 	}
 	p := page{Title: result.Scenario, Run: run}
@@ -82,14 +81,18 @@ func tiles(r *measure.Result) []tile {
 	if r.ConvergenceS == nil {
 		converged.Detail = "not reached in this run"
 	}
-	return []tile{
-		{"Reachability", percent(value(r.Reachability)), "at the end; mean " + percent(value(r.ReachabilityMean))},
+	first := []tile{{"Reachability", percent(value(r.Reachability)), "at the end; mean " + percent(value(r.ReachabilityMean))}}
+	if summary.Partitioned(r) {
+		first[0].Detail = "of joined pairs, " + first[0].Detail
+		first = append(first, tile{"Connectivity", percent(value(r.Connectivity)), "at the end; mean " + percent(value(r.ConnectivityMean))})
+	}
+	return append(first, []tile{
 		{"Delivery", percent(value(d.Ratio)), count(d.Received) + " of " + counted(d.Sent, "packet")},
 		{"Mean delay", quantity(value(d.DelayMs.Mean), " ms"), "99% within " + quantity(value(d.DelayMs.P99), " ms")},
 		converged,
-		{"Control traffic", bitRate(ratio(8*float64(r.Control.Bytes), r.MeasuredS)), quantity(ratio(float64(r.Control.Packets), r.MeasuredS), " packets/s") + " in all"},
+		{"Control traffic", bitRate(ratio(8*field(r, "control", "bytes"), r.MeasuredS)), quantity(ratio(field(r, "control", "packets"), r.MeasuredS), " packets/s") + " in all"},
 		{"Path stretch", quantity(value(r.Stretch), "×"), counted(r.Loops, "pair") + " in a loop"},
-	}
+	}...)
 }
 
 // mapNotes says what the map makes up, and where it was thinned.

@@ -62,6 +62,8 @@ func verdictStyle(text string) string {
 		return "bad"
 	case "invalid", "interrupted":
 		return "warn"
+	case "completed":
+		return "neutral"
 	}
 	return ""
 }

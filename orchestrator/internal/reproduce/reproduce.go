@@ -127,7 +127,7 @@ func Open(request Request) (*Reproduction, error) {
 	}
 	for _, s := range r.studies {
 		for _, b := range s.batches {
-			trial, err := b.check(request.Options)
+			trial, err := b.check(&s.loader, request.Options)
 			if err != nil {
 				return nil, err
 			}
@@ -140,7 +140,7 @@ func Open(request Request) (*Reproduction, error) {
 
 	var err error
 	name := strings.Join(append([]string{"reproduce"}, request.Papers...), "-")
-	if r.folder, err = runner.NewFolder(request.Options.Out, name, "runs", claimsFile, "report.html"); err != nil {
+	if r.folder, err = runner.NewFolder(request.Options.Out, name, "runs", report.ChartsFolder, claimsFile, report.File); err != nil {
 		return nil, err
 	}
 	r.Dir = r.folder.Path

@@ -19,6 +19,7 @@ type study struct {
 	quick   bool
 	request Request
 	batches []*batch
+	loader  topologies.Loader
 }
 
 // A batch is one scenario over several seeds, counted from 1.
@@ -55,8 +56,8 @@ func pick[T any](s *study, full, quick T) T {
 func (b *batch) String() string { return strings.Join(append([]string{b.source}, b.overrides...), " ") }
 
 // check refuses a batch that the back end cannot run.
-func (b *batch) check(options runner.Options) (*runner.Trial, error) {
-	scenario, err := topologies.Load(b.source, b.overrides...)
+func (b *batch) check(loader *topologies.Loader, options runner.Options) (*runner.Trial, error) {
+	scenario, err := loader.Load(b.source, b.overrides...)
 	if err != nil {
 		return nil, err
 	}
@@ -71,7 +72,7 @@ func (s *study) tasks(dir string) (tasks []func(context.Context) error) {
 				options := s.request.Options
 				options.Out, options.Warn = filepath.Join(dir, fmt.Sprintf("%d-seed%d", i+1, index+1)), nil
 				overrides := append(slices.Clip(b.overrides), fmt.Sprintf("seed=%d", index+1))
-				result, err := runner.RunOneOfMany(ctx, b.source, overrides, options)
+				result, err := runner.RunOneOfMany(ctx, &s.loader, b.source, overrides, options)
 				if err != nil {
 					return fmt.Errorf("%v, seed %d: %w", b, index+1, err)
 				}

@@ -144,3 +144,15 @@ func Family(address netip.Addr) byte {
 }
 
 func align(n int) int { return (n + 3) &^ 3 }
+
+// ProhibitICMPv6 is a request for a routing rule that refuses one type of ICMPv6 message.
+// The kernel looks for an ICMP message's type and code where it looks for a destination port.
+func (b *Batch) ProhibitICMPv6(kind byte) {
+	b.request(unix.RTM_NEWRULE, Create)
+	b.data = append(b.data, unix.AF_INET6, 0, 0, 0, 0, 0, 0, unix.FR_ACT_PROHIBIT)
+	b.words(0)
+	b.Uint32(unix.FRA_PRIORITY, 1)
+	b.Bytes(unix.FRA_IP_PROTO, []byte{unix.IPPROTO_ICMPV6})
+	port := uint16(kind) << 8
+	b.Bytes(unix.FRA_DPORT_RANGE, native.AppendUint16(native.AppendUint16(nil, port), port))
+}

@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -28,14 +29,14 @@ func (o Options) Parallel(asked int) int {
 
 // RunOneOfMany loads and runs one scenario of a batch, whose other runs must
 // survive whatever happens to it. A virtual run can be repeated exactly, so its
-// folder gets only the scenario and the result.
-func RunOneOfMany(ctx context.Context, source string, overrides []string, options Options) (result *measure.Result, err error) {
+// folder gets only the scenario and the result. What an earlier attempt wrote there is replaced.
+func RunOneOfMany(ctx context.Context, loader *topologies.Loader, source string, overrides []string, options Options) (result *measure.Result, err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			result, err = nil, fmt.Errorf("a fault in meshbed: %v\n%s", fault, debug.Stack())
 		}
 	}()
-	scenario, err := topologies.Load(source, overrides...)
+	scenario, err := loader.Load(source, overrides...)
 	if err != nil {
 		return nil, err
 	}
@@ -43,6 +44,7 @@ func RunOneOfMany(ctx context.Context, source string, overrides []string, option
 	if err != nil {
 		return nil, err
 	}
+	OpenFolder(options.Out, trial.Entries()...).Discard()
 	if trial.options.Backend != backend.Virtual || options.Pcap {
 		return trial.Run(ctx)
 	}
@@ -54,9 +56,9 @@ func RunOneOfMany(ctx context.Context, source string, overrides []string, option
 	if err := os.Remove(filepath.Join(folder.Path, "nodes")); err != nil {
 		return nil, err
 	}
-	if result, err = trial.Simulate(ctx); err != nil {
+	if result, err = trial.Simulate(ctx); result == nil {
 		return nil, err
 	}
 	result.Dir = folder.Path
-	return result, result.Save(folder.Path)
+	return result, unwritten(cmp.Or(err, result.Save(folder.Path)))
 }

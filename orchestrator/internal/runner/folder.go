@@ -25,16 +25,16 @@ type Folder struct {
 	Path string
 	// made lists the folders that were created for it, outermost first.
 	made []string
-	// found lists what it held before.
-	found []string
+	// entries are the names in it that we write. No other is ever touched.
+	entries []string
 }
 
 // NewFolder claims the folder out or, if that is empty, a new one under runs/
-// that is named after name and the time. It refuses a folder that has any of
-// the entries given. It creates the first of them as a folder, so that of two
-// runs at once only one gets the claim.
+// that is named after name and the time. entries are all that will be written
+// there, and a folder that has any of them is refused. It creates the first as
+// a folder, so that of two runs at once only one gets the claim.
 func NewFolder(out, name string, entries ...string) (*Folder, error) {
-	f := &Folder{Path: out}
+	f := &Folder{Path: out, entries: entries}
 	var err error
 	if out == "" {
 		err = f.makeNew(name)
@@ -42,7 +42,7 @@ func NewFolder(out, name string, entries ...string) (*Folder, error) {
 		err = f.makeAll(out)
 	}
 	if err == nil {
-		err = f.claim(entries)
+		err = f.claim()
 	}
 	if errors.As(err, new(*fs.PathError)) {
 		return nil, &backend.HostError{Cause: "cannot make the result folder: " + err.Error(), Fix: "name a folder that you may write to with --out"}
@@ -50,26 +50,22 @@ func NewFolder(out, name string, entries ...string) (*Folder, error) {
 	return f, err
 }
 
-func (f *Folder) claim(entries []string) error {
-	listed, err := os.ReadDir(f.Path)
-	if err != nil {
-		return err
-	}
+// OpenFolder returns a folder that was claimed earlier, for the same entries.
+func OpenFolder(path string, entries ...string) *Folder { return &Folder{Path: path, entries: entries} }
+
+func (f *Folder) claim() error {
 	taken := func(entry string) error {
 		return topologies.Place{File: "--out"}.Errorf("%s already has %s, and earlier results are never overwritten; name another folder", f.Path, entry)
 	}
-	for _, entry := range listed {
-		f.found = append(f.found, entry.Name())
-	}
-	for _, entry := range slices.Backward(entries) {
-		if slices.Contains(f.found, entry) {
+	for _, entry := range slices.Backward(f.entries) {
+		if _, err := os.Lstat(filepath.Join(f.Path, entry)); err == nil {
 			return taken(entry)
 		}
 	}
-	if err := os.Mkdir(filepath.Join(f.Path, entries[0]), 0o777); !errors.Is(err, fs.ErrExist) {
+	if err := os.Mkdir(filepath.Join(f.Path, f.entries[0]), 0o777); !errors.Is(err, fs.ErrExist) {
 		return err
 	}
-	return taken(entries[0])
+	return taken(f.entries[0])
 }
 
 var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9_]+`)
@@ -112,27 +108,10 @@ func (f *Folder) makeAll(path string) error {
 	return err
 }
 
-// added returns the paths of the entries that the folder did not have before.
-func (f *Folder) added() (paths []string) {
-	listed, _ := os.ReadDir(f.Path)
-	for _, entry := range listed {
-		if !slices.Contains(f.found, entry.Name()) {
-			paths = append(paths, filepath.Join(f.Path, entry.Name()))
-		}
-	}
-	return paths
-}
-
-// Discard removes, as far as it can, what was made for a run that never began.
+// Discard removes, as far as it can, the folder's own entries, and the folders that were made for them if that empties them.
 func (f *Folder) Discard() {
-	if len(f.found) > 0 {
-		// Others may be writing to a folder that was in use, so only the claim's own entries go.
-		_ = os.RemoveAll(filepath.Join(f.Path, "nodes"))
-		_ = os.Remove(filepath.Join(f.Path, "scenario.yaml"))
-		return
-	}
-	for _, path := range f.added() {
-		_ = os.RemoveAll(path)
+	for _, entry := range f.entries {
+		_ = os.RemoveAll(filepath.Join(f.Path, entry))
 	}
 	for _, path := range slices.Backward(f.made) {
 		_ = os.Remove(path)
@@ -144,8 +123,8 @@ func (f *Folder) GiveToCaller() {
 	for _, path := range f.made {
 		GiveToCaller(path)
 	}
-	for _, path := range f.added() {
-		_ = filepath.WalkDir(path, func(path string, _ fs.DirEntry, _ error) error {
+	for _, entry := range f.entries {
+		_ = filepath.WalkDir(filepath.Join(f.Path, entry), func(path string, _ fs.DirEntry, _ error) error {
 			GiveToCaller(path)
 			return nil
 		})

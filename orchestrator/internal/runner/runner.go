@@ -9,9 +9,14 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"syscall"
 	"time"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/internal/capture"
 	"github.com/meshbed/meshbed/orchestrator/internal/docker"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/netns"
@@ -94,7 +99,8 @@ func Prepare(scenario *topologies.Scenario, options Options) (*Trial, error) {
 }
 
 // Run carries the trial out and writes its result folder. When the context
-// ends first, the result holds what was measured and says interrupted.
+// ends first, the result holds what was measured and says interrupted. It can
+// come with an error: of a file that is missing, or of what cut the run short.
 func (t *Trial) Run(ctx context.Context) (*measure.Result, error) {
 	folder, err := t.makeFolder()
 	if err != nil {
@@ -102,25 +108,40 @@ func (t *Trial) Run(ctx context.Context) (*measure.Result, error) {
 	}
 	defer folder.GiveToCaller()
 	job, err := t.job(folder.Path)
-	if err != nil {
-		return nil, err
+	if err = cmp.Or(err, measure.Reserve(folder.Path, t.Plan)); err != nil {
+		folder.Discard()
+		return nil, unwritten(err)
 	}
+	var began atomic.Bool
+	job.Progress = func(p measure.Progress) { began.Store(true); t.options.Progress(p) }
 	result, err := t.carryOut(ctx, job)
-	if err != nil {
-		if code := ErrorCode(err); code == ExitInput || errors.As(err, new(*backend.HostError)) {
+	if result == nil {
+		if !began.Load() && (ErrorCode(err) == ExitInput || errors.As(err, new(*backend.HostError))) {
 			folder.Discard()
 		}
 		return nil, err
 	}
 	result.Dir = folder.Path
-	if err := result.Save(folder.Path); err != nil {
-		return result, err
+	if err != nil && result.Verdict != measure.Interrupted {
+		result.Notes = append(result.Notes, "The figures are whole, but not every file could be written: "+err.Error())
 	}
-	recorded, err := timeline.Load(folder.Path)
-	if err != nil {
-		return result, err
+	return result, unwritten(cmp.Or(err, result.Save(folder.Path), writeReport(result)))
+}
+
+func writeReport(result *measure.Result) error {
+	recorded, err := timeline.Load(result.Dir)
+	return cmp.Or(err, report.WriteRun(result.Dir, result, recorded))
+}
+
+// unwritten gives the error of a full disk its fix.
+func unwritten(err error) error {
+	for _, full := range []syscall.Errno{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG} {
+		// What comes from a supervisor is only text.
+		if err != nil && strings.HasSuffix(err.Error(), full.Error()) {
+			return &backend.HostError{Cause: err.Error(), Fix: "free some disk space, or name a folder on another disk with --out"}
+		}
 	}
-	return result, report.WriteRun(folder.Path, result, recorded)
+	return err
 }
 
 // Simulate runs a trial on the virtual back end and writes nothing.
@@ -128,14 +149,32 @@ func (t *Trial) Simulate(ctx context.Context) (*measure.Result, error) {
 	return t.carryOut(ctx, backend.Job{Plan: t.Plan, Medium: t.options.Medium, Progress: t.options.Progress, Warn: t.options.Warn})
 }
 
+// LabLog takes the output of a detached lab, in its result folder.
+const LabLog = "lab.log"
+
+// Entries lists all that the trial may write in its result folder.
+func (t *Trial) Entries() []string {
+	entries := []string{"nodes", timeline.File}
+	if t.options.Pcap {
+		entries = append(entries, capture.File, capture.DissectorFile)
+	}
+	if t.Plan.Format != "" && t.Plan.Format != "generator" {
+		entries = append(entries, "source")
+	}
+	if t.live != nil {
+		entries = append(entries, LabLog)
+	}
+	return slices.Concat(entries, []string{report.ChartsFolder, report.File, "scenario.yaml"}, measure.Files())
+}
+
 func (t *Trial) makeFolder() (*Folder, error) {
-	folder, err := NewFolder(t.options.Out, t.Plan.Name, "nodes", measure.ResultFile, "scenario.yaml", report.ChartsFolder, report.File)
+	folder, err := NewFolder(t.options.Out, t.Plan.Name, t.Entries()...)
 	if err != nil {
 		return nil, err
 	}
 	if err := t.scenario.Save(folder.Path); err != nil {
 		folder.Discard()
-		return nil, fmt.Errorf("saving the scenario: %w", err)
+		return nil, unwritten(fmt.Errorf("saving the scenario: %w", err))
 	}
 	return folder, nil
 }
@@ -143,7 +182,7 @@ func (t *Trial) makeFolder() (*Folder, error) {
 func (t *Trial) job(dir string) (backend.Job, error) {
 	dir, err := filepath.Abs(dir)
 	o := t.options
-	return backend.Job{Plan: t.Plan, Medium: o.Medium, Dir: dir, Pcap: o.Pcap, Timeline: true, Live: t.live, Progress: o.Progress, Warn: o.Warn, Note: o.Note}, err
+	return backend.Job{Plan: t.Plan, Backend: o.Backend, Medium: o.Medium, Dir: dir, Pcap: o.Pcap, Timeline: true, Live: t.live, Progress: o.Progress, Warn: o.Warn, Note: o.Note}, err
 }
 
 func (t *Trial) carryOut(ctx context.Context, job backend.Job) (*measure.Result, error) {
@@ -152,18 +191,28 @@ func (t *Trial) carryOut(ctx context.Context, job backend.Job) (*measure.Result,
 		job.Warn(warning)
 	}
 	result, err := backEnds[t.options.Backend].run(ctx, job)
-	if err != nil {
+	if result == nil && job.Dir != "" {
+		// A supervisor that was killed has left its last figures.
+		result, _ = measure.ReadPartial(job.Dir)
+	}
+	if result == nil {
 		return nil, err
+	}
+	if err != nil && result.Verdict == measure.Interrupted {
+		cause, _, _ := strings.Cut(err.Error(), "\n")
+		if !slices.Contains(result.Problems, cause) {
+			result.Problems = append(result.Problems, cause)
+		}
 	}
 	result.Host.WallS = time.Since(began).Seconds()
 	measure.Judge(result, t.Plan)
-	return result, nil
+	return result, err
 }
 
 // Warnings says what the user should know before the trial runs.
 func (t *Trial) Warnings() []string {
 	const longWait = 5 * time.Minute
-	warnings := t.Plan.Warnings[:len(t.Plan.Warnings):len(t.Plan.Warnings)]
+	warnings := slices.Concat(t.Plan.Warnings, measure.DoubtExpectations(t.Plan))
 	if t.options.Backend == backend.Virtual || t.live != nil || t.Plan.Duration < longWait {
 		return warnings
 	}

@@ -25,7 +25,7 @@ const (
 
 // verdictStyles colours the cells and words that are a verdict.
 var verdictStyles = map[string]string{
-	"PASS": green, "FAIL": red, "INVALID": yellow, "INTERRUPTED": yellow,
+	"PASS": green, "COMPLETED": bold, "FAIL": red, "INVALID": yellow, "INTERRUPTED": yellow,
 	"ok": green, "FAILED": red, "reached": green, "miss": red,
 }
 

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -20,23 +22,41 @@ func Write(w io.Writer, r *measure.Result) error {
 	page.Heading(fmt.Sprintf("%s: %s, %s, %s s measured (%s, %s, seed %d)", r.Scenario,
 		Count(r.Size.Nodes, "node"), Count(r.Size.Links, "link"), Number(r.MeasuredS), r.Backend, r.Medium, r.Seed))
 	page.Table(Figures(r))
-	page.Section("Flows", []string{"name", "delivered", "goodput", "delay p50", "hops", "path at the end"}, shortened(flowRows(r)))
+	page.Section("Flows", []string{"name", "delivered", "outage", "goodput", "delay p50", "hops", "path at the end"}, shortened(flowRows(r)))
 	page.Section("Events", nil, shortened(eventRows(r)))
 	page.Section("Expectations", nil, expectationRows(r))
 
 	page.Blank()
+	for _, note := range r.Notes {
+		page.Line(note)
+	}
 	for _, problem := range r.Problems {
 		for line := range strings.Lines(problem) {
 			page.Line(strings.TrimRight(line, "\n"))
 		}
 	}
-	verdict := strings.ToUpper(string(r.Verdict))
+	verdict := strings.ToUpper(Verdict(r))
 	page.write(page.styled(verdictStyles[verdict], verdict) + ": " + Outcome(r))
-	if r.Dir != "" {
+	if _, err := os.Stat(filepath.Join(r.Dir, "report.html")); r.Dir != "" && err == nil {
 		page.Line("Results are in " + r.Dir + "; open report.html to see the run.")
+	} else if r.Dir != "" {
+		page.Line("What could be saved is in " + r.Dir + ".")
 	}
 	return page.Err()
 }
+
+// Verdict is the word that a person is shown. A run that had nothing to check has not passed anything.
+func Verdict(r *measure.Result) string {
+	if r.Verdict == measure.Pass && len(r.Expectations) == 0 {
+		return "completed"
+	}
+	return string(r.Verdict)
+}
+
+// Partitioned reports whether links failed to join all live nodes, at the end or in the counted period.
+func Partitioned(r *measure.Result) bool { return short(r.Connectivity) || short(r.ConnectivityMean) }
+
+func short(share *float64) bool { return share != nil && *share < 1 }
 
 // Outcome says in a few words what the verdict rests on.
 func Outcome(r *measure.Result) string {
@@ -57,7 +77,7 @@ func Outcome(r *measure.Result) string {
 	case r.Verdict == measure.Fail:
 		return "a command or a daemon failed"
 	case all == 0:
-		return "the run completed; it had no expectations to check"
+		return "the run had no expectations to check"
 	}
 	return "every expectation held"
 }
@@ -74,10 +94,12 @@ func Figures(r *measure.Result) [][]string {
 	if r.ConvergenceS != nil {
 		reach += ", first complete after " + withUnit(r.ConvergenceS, " s")
 	}
-	rows := [][]string{
-		{"reachability", reach},
-		{"routes", fmt.Sprintf("%s, stretch %s, %s routes a node", Count(r.Loops, "loop"), withUnit(r.Stretch, ""), withUnit(r.Routing.TableSize.Mean, ""))},
+	rows := [][]string{{"reachability", reach}}
+	if Partitioned(r) {
+		rows[0][1] = "among joined pairs: " + reach
+		rows = append(rows, []string{"connectivity", fmt.Sprintf("partitioned: links join %s of all pairs at the end, %s on average", Percent(r.Connectivity), Percent(r.ConnectivityMean))})
 	}
+	rows = append(rows, []string{"routes", fmt.Sprintf("%s, stretch %s, %s routes a node", Count(r.Loops, "loop"), withUnit(r.Stretch, ""), withUnit(r.Routing.TableSize.Mean, ""))})
 	if d := r.Delivery; d.Sent > 0 {
 		text := fmt.Sprintf("%s (%d of %d)", Percent(d.Ratio), d.Received, d.Sent)
 		if d.DelayMs.P50 != nil {
@@ -131,26 +153,57 @@ func flowRows(r *measure.Result) (rows [][]string) {
 		if len(path) > 9 {
 			path = slices.Concat(path[:4], []string{"…"}, path[len(path)-4:])
 		}
-		rows = append(rows, []string{name, Percent(f.Ratio), Rate(f.GoodputBps), withUnit(f.DelayMs.P50, " ms"), withUnit(f.Hops, ""), cmp.Or(strings.Join(path, " > "), none)})
+		goodput := none
+		if rate := r.Lookup([]string{"flows", name, "goodput_bps"}).Number; rate != nil {
+			goodput = Rate(*rate)
+		}
+		rows = append(rows, []string{name, Percent(f.Ratio), withUnit(f.OutageS, " s"), goodput, withUnit(f.DelayMs.P50, " ms"), withUnit(f.Hops, ""), cmp.Or(strings.Join(path, " > "), none)})
 	}
 	return rows
 }
 
 func eventRows(r *measure.Result) (rows [][]string) {
 	for _, event := range slices.SortedStableFunc(slices.Values(r.Events), func(a, b measure.Event) int { return cmp.Compare(a.AtS, b.AtS) }) {
-		recovery := "reachability was not complete again"
-		switch {
-		case event.RecoveryS == nil && r.Verdict == measure.Interrupted:
-			recovery = ""
-		case event.RecoveryS == nil:
-		case *event.RecoveryS == 0:
-			recovery = "all stayed reachable"
-		default:
-			recovery = "all reachable again after " + withUnit(event.RecoveryS, " s")
-		}
-		rows = append(rows, []string{fmt.Sprintf("%g s", event.AtS), event.Event, recovery})
+		rows = append(rows, []string{fmt.Sprintf("%g s", event.AtS), event.Event, effect(r, event)})
 	}
 	return rows
+}
+
+// effect says what an event did. A result of the first release has no CutOff, and none of what came with it.
+func effect(r *measure.Result, event measure.Event) string {
+	var parts []string
+	if event.CutOff != nil && *event.CutOff > 0 {
+		parts = append(parts, Count(*event.CutOff, "node")+" cut off")
+	}
+	stayed, again := "all stayed reachable", "all reachable again after "
+	if short(event.Connectivity) {
+		stayed, again = "within each partition, routes stayed complete", "within each partition, routes were complete again after "
+	}
+	switch recovery, settled := event.RecoveryS, event.SettledS; {
+	case event.CutOff == nil && recovery == nil && r.Verdict != measure.Pass:
+		return "the run ended before it"
+	case event.CutOff != nil && (event.Connectivity == nil || *event.Connectivity == 0):
+		parts = append(parts, "no two nodes were joined then")
+	case recovery == nil:
+		parts = append(parts, "routes were not complete again")
+	case *recovery > 0:
+		parts = append(parts, again+withUnit(recovery, " s"))
+	case event.CutOff == nil || settled != nil && *settled == 0:
+		parts = append(parts, stayed)
+	default:
+		parts = append(parts, "no route broke at once")
+	}
+	switch recovery, settled := event.RecoveryS, event.SettledS; {
+	case event.CutOff == nil || recovery == nil:
+	case settled == nil:
+		parts = append(parts, "not settled by the next event or the end")
+	case *settled > *recovery:
+		parts = append(parts, "settled after "+withUnit(settled, " s"))
+	}
+	if event.Caveat != "" {
+		parts = append(parts, event.Caveat)
+	}
+	return strings.Join(parts, "; ")
 }
 
 func expectationRows(r *measure.Result) (rows [][]string) {

@@ -99,8 +99,12 @@ type Design struct {
 	Seeds     int    `json:"seeds"`
 	Backend   string `json:"backend"`
 	Medium    string `json:"medium"`
-	// Digest is that of the scenario and the files it imports.
+	// Digest is that of the first combination's scenario and the files it imports.
 	Digest string `json:"digest"`
+	// Imports is a digest of the files that all combinations import. A sweep that was begun without one takes any.
+	Imports string `json:"imports,omitempty"`
+	// Notes say what was assumed in planning the runs.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // A cell is one run of a design.
@@ -179,6 +183,8 @@ func (d Design) differs(other Design) string {
 		return "it ran on another back end or medium"
 	case d.Digest != other.Digest:
 		return "its scenario differs"
+	case d.Imports != other.Imports && d.Imports != "" && other.Imports != "":
+		return "a file that it imports differs"
 	}
 	return ""
 }

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -12,6 +13,7 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/internal/report"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
 	"github.com/meshbed/meshbed/topologies"
 )
@@ -24,7 +26,12 @@ const (
 	MeansFile  = "means.csv"
 	// failureFile stands in a run's folder in place of a result.
 	failureFile = "error.json"
+	// lockFile, among the runs, lets several processes share the folder.
+	lockFile = ".lock"
 )
+
+// entries lists all that a sweep writes in its folder.
+var entries = []string{runsFolder, report.ChartsFolder, designFile, RunsFile, MeansFile, report.File}
 
 const designVersion = 1
 
@@ -62,7 +69,20 @@ func writeJSON[T Design | failure](path string, value T) error {
 	if err != nil {
 		return err
 	}
-	return os.WriteFile(path, append(data, '\n'), 0o666)
+	return replaceFile(path, append(data, '\n'))
+}
+
+// replaceFile writes a file whole, or leaves it as it was.
+func replaceFile(path string, data []byte) error {
+	part := fmt.Sprintf("%s.%s.part", path, rand.Text())
+	err := os.WriteFile(part, data, 0o666)
+	if err == nil {
+		err = os.Rename(part, path)
+	}
+	if err != nil {
+		_ = os.Remove(part)
+	}
+	return err
 }
 
 // digest tells one scenario from another, wherever its files are kept.
@@ -116,8 +136,11 @@ type outcome struct {
 	failure *failure
 }
 
-// finished reports whether running the cell again would only repeat it.
-func (o outcome) finished() bool { return o.result != nil && o.result.Verdict != measure.Interrupted }
+// ended reports whether the cell ran to its end.
+func (o outcome) ended() bool { return o.result != nil && o.result.Verdict != measure.Interrupted }
+
+// finished reports whether running the cell again would only repeat it. An invalid run tells of the host at that time.
+func (o outcome) finished() bool { return o.ended() && o.result.Verdict != measure.Invalid }
 
 func cellDir(dir string, c cell) string { return filepath.Join(dir, runsFolder, c.name()) }
 

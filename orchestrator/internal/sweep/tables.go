@@ -1,10 +1,11 @@
 package sweep
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -37,7 +38,7 @@ func Merge(dirs ...string) (*Tables, error) {
 		} else if how := t.design.differs(design); how != "" {
 			return nil, topologies.Place{File: dir}.Errorf("not a shard of the sweep in %s: %s", dirs[0], how)
 		}
-		t.design.Seeds = max(t.design.Seeds, design.Seeds)
+		t.design.Seeds, t.design.Imports = max(t.design.Seeds, design.Seeds), cmp.Or(t.design.Imports, design.Imports)
 	}
 	for _, c := range t.design.cells() {
 		best := outcome{cell: c}
@@ -45,11 +46,11 @@ func Merge(dirs ...string) (*Tables, error) {
 			if o := readOutcome(dir, c); o.finished() {
 				best = o
 				break
-			} else if o.failure != nil {
+			} else if o.ended() || o.failure != nil && !best.ended() {
 				best = o
 			}
 		}
-		if best.finished() || best.failure != nil {
+		if best.ended() || best.failure != nil {
 			t.outcomes = append(t.outcomes, best)
 		} else {
 			t.Missing++
@@ -85,6 +86,7 @@ func (t *Tables) Comparison() report.Comparison {
 	if absent := t.Missing + len(t.outcomes) - len(runs); absent > 0 {
 		comparison.Summary += fmt.Sprintf("\n\n%d of the sweep's %d runs have no result here.", absent, t.Missing+len(t.outcomes))
 	}
+	comparison.Notes = slices.Concat(t.design.Notes, comparison.Notes)
 	return comparison
 }
 
@@ -133,7 +135,7 @@ func (t *Tables) fields() []field {
 func (t *Tables) absent(path string) []measure.Value {
 	values := make([]measure.Value, len(t.outcomes))
 	for row, o := range t.outcomes {
-		if o.result != nil && strings.HasPrefix(path, "control.by_type.") {
+		if o.result != nil && strings.HasPrefix(path, "control.by_type.") && !slices.Contains(o.result.Unmeasured, "control") {
 			values[row].Number = new(0.0)
 		}
 	}
@@ -177,7 +179,7 @@ func (t *Tables) meanRows(fields []field) [][]string {
 	})
 	header := append(t.design.keys(), "runs")
 	for _, f := range fields {
-		header = append(header, f.path+".mean", f.path+".ci95_low", f.path+".ci95_high")
+		header = append(header, f.path+".mean", f.path+".ci95_low", f.path+".ci95_high", f.path+".n")
 	}
 	rows := [][]string{header}
 	for first := 0; first < len(t.outcomes); {
@@ -197,7 +199,7 @@ func (t *Tables) meanRows(fields []field) [][]string {
 	return rows
 }
 
-// estimate returns the mean of some rows and the ends of its interval, as far as they exist.
+// estimate returns the mean of some rows and the ends of its interval, as far as they exist, and how many rows have the field.
 func (f field) estimate(rows []int) []string {
 	var sample []float64
 	for _, row := range rows {
@@ -207,12 +209,12 @@ func (f field) estimate(rows []int) []string {
 	}
 	switch len(sample) {
 	case 0:
-		return []string{"", "", ""}
+		return []string{"", "", "", "0"}
 	case 1:
-		return []string{number(sample[0]), "", ""}
+		return []string{number(sample[0]), "", "", "1"}
 	}
 	point := report.Estimate(sample)
-	return []string{number(point.Y), number(point.Low), number(point.High)}
+	return []string{number(point.Y), number(point.Low), number(point.High), strconv.Itoa(len(sample))}
 }
 
 func number(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
@@ -223,9 +225,9 @@ func writeCSV(path string, rows [][]string) error {
 			row[i] = report.CSVCell(cell)
 		}
 	}
-	file, err := os.Create(path)
-	if err != nil {
+	var text bytes.Buffer
+	if err := csv.NewWriter(&text).WriteAll(rows); err != nil {
 		return err
 	}
-	return errors.Join(csv.NewWriter(file).WriteAll(rows), file.Close())
+	return replaceFile(path, text.Bytes())
 }

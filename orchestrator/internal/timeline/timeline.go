@@ -104,7 +104,11 @@ func (t *Timeline) Save(dir string) error {
 	if err != nil {
 		return err
 	}
-	return os.WriteFile(filepath.Join(dir, File), data, 0o666)
+	path := filepath.Join(dir, File)
+	if err = os.WriteFile(path, data, 0o666); err != nil {
+		_ = os.Remove(path) // half a timeline would stand in the way of a report with none
+	}
+	return err
 }
 
 // Load reads the timeline of a result folder. It returns nil if the folder has none.

@@ -18,8 +18,8 @@ import (
 
 // Sink counts the packets of flows. It must be safe for concurrent use.
 type Sink interface {
-	Sent(now time.Duration, flow, bytes int)
-	Received(now time.Duration, flow int, sentAt time.Duration, bytes, hops int)
+	Sent(now time.Duration, flow, pair int)
+	Received(now time.Duration, flow, pair int, sentAt time.Duration, bytes, hops int)
 	Dropped(now time.Duration, flow, node int, cause impairments.Cause)
 }
 
@@ -136,7 +136,7 @@ func (g *Generator) Relays(node int, p Packet) bool {
 func (g *Generator) Run(ctx context.Context) {
 	var transfers sync.WaitGroup
 	for i, flow := range g.plan.Flows {
-		for _, pair := range flow.Pairs {
+		for pair := range flow.Pairs {
 			if flow.TCP {
 				transfers.Go(func() { g.transfer(ctx, i, pair) })
 			}

@@ -15,8 +15,8 @@ const (
 	firstTCPPort = 61000
 	// hopLimit is the TTL with which a packet starts.
 	hopLimit = 255
-	// stampSize is the start of a payload: the flow's index and the time of sending.
-	stampSize = 12
+	// stampSize is the start of a payload: the flow's index, the time of sending and the pair's index.
+	stampSize = topologies.MinPayload
 )
 
 // Protocol numbers.
@@ -28,16 +28,17 @@ const (
 // NoFlow is the flow of a packet that is no test traffic.
 const NoFlow = -1
 
-func putStamp(payload []byte, flow int, sentAt time.Duration) {
+func putStamp(payload []byte, flow, pair int, sentAt time.Duration) {
 	binary.BigEndian.PutUint32(payload, uint32(flow))
 	binary.BigEndian.PutUint64(payload[4:], uint64(sentAt))
+	binary.BigEndian.PutUint32(payload[12:], uint32(pair))
 }
 
-func stamp(payload []byte) (flow int, sentAt time.Duration) {
+func stamp(payload []byte) (flow, pair int, sentAt time.Duration) {
 	if len(payload) < stampSize {
-		return NoFlow, 0
+		return NoFlow, 0, 0
 	}
-	return int(int32(binary.BigEndian.Uint32(payload))), time.Duration(binary.BigEndian.Uint64(payload[4:]))
+	return int(int32(binary.BigEndian.Uint32(payload))), int(int32(binary.BigEndian.Uint32(payload[12:]))), time.Duration(binary.BigEndian.Uint64(payload[4:]))
 }
 
 // Packet is the UDP or TCP packet in a frame.
@@ -107,7 +108,7 @@ func (c Classifier) Flow(p Packet) int {
 		if i := int(max(p.Source, p.Destination)) - firstTCPPort; i >= 0 && i < len(c.tcp) {
 			return c.tcp[i]
 		}
-	} else if flow, _ := stamp(p.Payload); p.Destination == udpPort && c.isUDP(flow) {
+	} else if flow, _, _ := stamp(p.Payload); p.Destination == udpPort && c.isUDP(flow) {
 		return flow
 	}
 	return NoFlow
@@ -116,3 +117,5 @@ func (c Classifier) Flow(p Packet) int {
 func (c Classifier) isUDP(flow int) bool {
 	return flow >= 0 && flow < len(c.flows) && !c.flows[flow].TCP
 }
+
+func (c Classifier) hasPair(flow, pair int) bool { return pair >= 0 && pair < len(c.flows[flow].Pairs) }

@@ -36,7 +36,7 @@ func ipv6(next layers.IPProtocol) *layers.IPv6 {
 
 func stamped(flow int) gopacket.Payload {
 	payload := make([]byte, topologies.MinPayload)
-	putStamp(payload, flow, time.Second)
+	putStamp(payload, flow, 0, time.Second)
 	return payload
 }
 

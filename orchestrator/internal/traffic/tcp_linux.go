@@ -36,15 +36,15 @@ func (g *Generator) tcpNetwork() string {
 
 // transfer sends as fast as TCP allows from a flow's start to its stop, and
 // connects again whenever it has to.
-func (g *Generator) transfer(ctx context.Context, flow int, pair topologies.Pair) {
+func (g *Generator) transfer(ctx context.Context, flow, pair int) {
 	if !g.clock.Wait(ctx, g.plan.Flows[flow].Start) {
 		return
 	}
 	ctx, cancel := context.WithTimeout(ctx, g.plan.Flows[flow].Stop-g.clock.Now())
 	defer cancel()
 	for {
-		if conn, err := g.connect(ctx, flow, pair); err == nil {
-			g.pour(ctx, flow, conn)
+		if conn, err := g.connect(ctx, flow, g.plan.Flows[flow].Pairs[pair]); err == nil {
+			g.pour(ctx, flow, pair, conn)
 		}
 		if !g.clock.Wait(ctx, g.clock.Now()+reconnectPause) {
 			return
@@ -70,18 +70,18 @@ func (g *Generator) connect(ctx context.Context, flow int, pair topologies.Pair)
 	return conn, err
 }
 
-func (g *Generator) pour(ctx context.Context, flow int, conn net.Conn) {
+func (g *Generator) pour(ctx context.Context, flow, pair int, conn net.Conn) {
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { _ = conn.SetWriteDeadline(time.Now()) })()
 	records := make([]byte, recordsAtOnce*recordSize)
 	for {
 		now := g.clock.Now()
 		for record := range slices.Chunk(records, recordSize) {
-			putStamp(record, flow, now)
+			putStamp(record, flow, pair, now)
 		}
 		n, err := conn.Write(records)
 		for range n / recordSize {
-			g.sink.Sent(now, flow, recordSize)
+			g.sink.Sent(now, flow, pair)
 		}
 		if err != nil {
 			return
@@ -130,8 +130,8 @@ func (g *Generator) drain(flow int, conn net.Conn) {
 			// What the queues still held at the stop would put the goodput above the link's rate.
 			bytes = 0
 		}
-		if stamped, sentAt := stamp(record); stamped == flow && sentAt <= now {
-			g.sink.Received(now, flow, sentAt, bytes, 0)
+		if stamped, pair, sentAt := stamp(record); stamped == flow && g.classifier.hasPair(flow, pair) && sentAt <= now {
+			g.sink.Received(now, flow, pair, sentAt, bytes, 0)
 		}
 	}
 }

@@ -57,8 +57,8 @@ func (g *Generator) sendUDP(ctx context.Context) {
 		pair := flow.Pairs[turn.pair]
 		now := g.clock.Now()
 		g.late.Add(now - turn.at)
-		g.sink.Sent(now, turn.flow, flow.Size)
-		putStamp(payload, turn.flow, now)
+		g.sink.Sent(now, turn.flow, turn.pair)
+		putStamp(payload, turn.flow, turn.pair, now)
 		switch err := unix.Sendto(g.senders[pair.From].fd, payload[:flow.Size], 0, socketAddress(pair.Address, udpPort)); {
 		case errors.Is(err, unix.EAGAIN), errors.Is(err, unix.ENOBUFS):
 			g.sink.Dropped(now, turn.flow, pair.From, impairments.DropQueue)
@@ -124,8 +124,8 @@ func (g *Generator) receiveUDP(raw syscall.RawConn) {
 				g.overflowed.Add(int64(a.overflowed - overflowed))
 				overflowed = a.overflowed
 			}
-			flow, sentAt := stamp(head[:min(size, stampSize)])
-			if !g.classifier.isUDP(flow) || sentAt > now {
+			flow, pair, sentAt := stamp(head[:min(size, stampSize)])
+			if !g.classifier.isUDP(flow) || !g.classifier.hasPair(flow, pair) || sentAt > now {
 				continue
 			}
 			// The kernel's timestamp leaves out the wait for this goroutine,
@@ -133,7 +133,7 @@ func (g *Generator) receiveUDP(raw syscall.RawConn) {
 			if a.age > 0 && a.age < now-sentAt {
 				now -= a.age
 			}
-			g.sink.Received(now, flow, sentAt, size, hopLimit-a.ttl+1)
+			g.sink.Received(now, flow, pair, sentAt, size, hopLimit-a.ttl+1)
 		}
 	})
 }

@@ -13,14 +13,14 @@ const ttl = 255
 // sender is one pair of a flow.
 type sender struct {
 	topologies.Pair
-	flow int
-	next time.Duration
+	flow, pair int
+	next       time.Duration
 }
 
 func senders(plan *topologies.Plan) (all []sender) {
 	for i, flow := range plan.Flows {
-		for _, pair := range flow.Pairs {
-			all = append(all, sender{pair, i, flow.Start + pair.Offset})
+		for j, pair := range flow.Pairs {
+			all = append(all, sender{pair, i, j, flow.Start + pair.Offset})
 		}
 	}
 	return all
@@ -37,8 +37,8 @@ func (s *simulation) scheduleSender(index int) {
 func (s *simulation) send(index int) {
 	from := &s.senders[index]
 	flow := &s.plan.Flows[from.flow]
-	s.recorder.Sent(s.now, from.flow, flow.Size)
-	s.forward(from.From, datagram{flow: from.flow, source: from.From, destination: from.Address, sentAt: s.now})
+	s.recorder.Sent(s.now, from.flow, from.pair)
+	s.forward(from.From, datagram{flow: from.flow, pair: from.pair, source: from.From, destination: from.Address, sentAt: s.now})
 	from.next += flow.Interval
 	s.scheduleSender(index)
 }
@@ -49,7 +49,7 @@ func (s *simulation) forward(node int, d datagram) {
 	from, to, keeps, sends := s.recorder.Forward(node, d.destination)
 	switch {
 	case keeps:
-		s.recorder.Received(s.now, d.flow, d.sentAt, size, d.hops)
+		s.recorder.Received(s.now, d.flow, d.pair, d.sentAt, size, d.hops)
 	case !sends || d.hops == ttl:
 		s.recorder.Dropped(s.now, d.flow, node, impairments.DropNoRoute)
 	default:

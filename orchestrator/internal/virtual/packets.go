@@ -24,10 +24,10 @@ type packet struct {
 
 // datagram is a test packet. Nothing reads its payload, so it has none.
 type datagram struct {
-	flow, source int
-	destination  netip.Addr
-	sentAt       time.Duration
-	hops         int
+	flow, pair, source int
+	destination        netip.Addr
+	sentAt             time.Duration
+	hops               int
 }
 
 // packets holds the frames in flight by their ID, and reuses their buffers.

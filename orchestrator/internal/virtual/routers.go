@@ -2,6 +2,10 @@ package virtual
 
 import (
 	"fmt"
+	"maps"
+	"net/netip"
+	"slices"
+	"time"
 
 	"github.com/meshbed/meshbed/daemon"
 	"github.com/meshbed/meshbed/impairments"
@@ -15,6 +19,9 @@ type node struct {
 	router *daemon.Router
 	starts uint64
 	log    []byte
+	// inherited are the routes of a killed daemon that this one has not set again. They go at sweepAt.
+	inherited map[netip.Prefix]daemon.Route
+	sweepAt   time.Duration
 }
 
 func (s *simulation) note(index int, what string) {
@@ -22,7 +29,7 @@ func (s *simulation) note(index int, what string) {
 	n.log = fmt.Appendf(n.log, "%.3fs %s\n", s.now.Seconds(), what)
 }
 
-// start starts a node's daemon, which removes the routes that a killed one left.
+// start starts a node's daemon, which takes over the routes that a killed one left.
 func (s *simulation) start(index int) error {
 	n, routing := &s.nodes[index], s.plan.Nodes[index].Routing
 	if n.running {
@@ -35,11 +42,13 @@ func (s *simulation) start(index int) error {
 		if err != nil {
 			return routing.Place.Errorf("%s: %v", s.plan.Nodes[index].Name, err)
 		}
-		n.router = router
+		n.router, n.inherited, n.sweepAt = router, map[netip.Prefix]daemon.Route{}, never
+		if n.starts > 0 {
+			for _, route := range s.recorder.Routes(index) {
+				n.inherited[route.Prefix], n.sweepAt = route, s.now+config.Relearning()
+			}
+		}
 		s.scheduleRouter(index)
-	}
-	if n.starts > 0 {
-		s.recorder.ReplaceRoutes(s.now, index, nil)
 	}
 	n.running = true
 	n.starts++
@@ -82,16 +91,32 @@ func (s *simulation) powerOff(index int) {
 }
 
 func (s *simulation) advance(index int) {
-	s.carryOut(index, s.nodes[index].router.Advance(s.now))
+	n := &s.nodes[index]
+	if n.router.Deadline() <= s.now {
+		s.carryOut(index, n.router.Advance(s.now))
+	}
+	if n.sweepAt <= s.now {
+		for _, prefix := range slices.SortedFunc(maps.Keys(n.inherited), netip.Prefix.Compare) {
+			s.recorder.SetRoute(s.now, index, daemon.RouteChange{Route: n.inherited[prefix], Removed: true})
+		}
+		n.inherited, n.sweepAt = nil, never
+	}
 	s.scheduleRouter(index)
 }
 
 func (s *simulation) scheduleRouter(index int) {
-	s.timers.set(index, max(s.nodes[index].router.Deadline(), s.now))
+	n := &s.nodes[index]
+	s.timers.set(index, max(min(n.router.Deadline(), n.sweepAt), s.now))
 }
 
 func (s *simulation) carryOut(index int, output daemon.Output) {
+	if n := &s.nodes[index]; n.sweepAt != never {
+		for _, change := range output.Routes {
+			delete(n.inherited, change.Prefix)
+		}
+	}
 	if len(output.Routes) > 0 {
+		s.work += len(output.Routes)
 		s.recorder.SetRoutes(s.now, index, output.Routes)
 	}
 	for _, out := range output.Packets {

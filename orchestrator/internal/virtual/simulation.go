@@ -5,6 +5,7 @@ import (
 	"iter"
 	"time"
 
+	"github.com/meshbed/meshbed/daemon"
 	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/capture"
@@ -20,6 +21,13 @@ type simulation struct {
 	recorder *measure.Recorder
 	channel  *impairments.Channel
 	capture  *capture.Writer // nil unless the job asks for one
+
+	recording *backend.Recording
+	// savedAt is when, by the host's clock, the last partial result was saved.
+	savedAt time.Time
+	// short says that memory ran short, and work is what was done since the last look.
+	short bool
+	work  int
 
 	nodes   []node
 	senders []sender
@@ -85,6 +93,9 @@ func (s *simulation) run(ctx context.Context) error {
 	const stepsBetweenChecks = 1 << 10
 	scripted := time.Duration(0)
 	for steps := 0; steps%stepsBetweenChecks != 0 || ctx.Err() == nil; steps++ {
+		if err := s.checkMemory(1); err != nil {
+			return err
+		}
 		onAir, flying := s.channel.Next()
 		id, due := s.timers.first()
 		switch {
@@ -120,7 +131,10 @@ func (s *simulation) nextScripted() time.Duration {
 func (s *simulation) followScenario() error {
 	for ; s.change.At <= s.now; s.takeChange() {
 		s.channel.SetLink(s.now, s.change.Link)
-		s.recorder.SetLink(s.now, s.change.Link)
+		s.recorder.SetLinks(s.now, s.change.Link)
+		if err := s.checkMemory(1); err != nil {
+			return err
+		}
 	}
 	if s.nextSummary <= s.now {
 		s.readSummaries()
@@ -135,6 +149,9 @@ func (s *simulation) followScenario() error {
 		s.setStaticRoutes()
 		s.job.Progress(s.recorder.Sample(s.now))
 		s.nextSample += s.recorder.SampleInterval()
+		if time.Since(s.savedAt) > s.recording.PartialInterval() && s.recording.SavePartial(measure.Ending{Backend: backend.Virtual, Medium: backend.Air}) {
+			s.savedAt = time.Now()
+		}
 	}
 	return nil
 }
@@ -160,9 +177,11 @@ func (s *simulation) summaryAfter(now time.Duration) time.Duration {
 }
 
 func (s *simulation) setStaticRoutes() {
-	for _, change := range s.recorder.StaticRoutes() {
-		s.recorder.SetRoute(s.now, change.Node, change.RouteChange)
-	}
+	s.recorder.StaticRoutes(func(node int, changes []daemon.RouteChange) {
+		if s.checkMemory(len(changes)) == nil {
+			s.recorder.SetRoutes(s.now, node, changes)
+		}
+	})
 }
 
 func (s *simulation) apply(event topologies.Event) error {

@@ -1,16 +1,20 @@
 // Package virtual is the back end that runs a plan in virtual time: holsrd's
 // own Router in every node, exchanging encoded packets over the radio model of
 // the air medium, all on one event queue. It needs no privilege and no Linux.
-// A run is simulated by one goroutine, which reads the clock only to report its cost, so its
+// A run is simulated by one goroutine, which reads the clock only to report its cost and to save a partial result, so its
 // result depends on the plan alone.
 package virtual
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/internal/capacity"
+	"github.com/meshbed/meshbed/orchestrator/internal/forwarding"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/topologies"
 )
@@ -39,6 +43,9 @@ func Check(plan *topologies.Plan, medium string) error {
 			return event.Place.Errorf("a run event needs a real process, which cannot run in virtual time; %s", fix)
 		}
 	}
+	if bytes := forwarding.Bytes(plan); !capacity.Fits(bytes) {
+		return capacity.OutOfMemory(fmt.Sprintf("the routes between all pairs of %d nodes take %.1f GiB or more", len(plan.Nodes), float64(bytes)/(1<<30)), "use fewer nodes")
+	}
 	return nil
 }
 
@@ -51,21 +58,27 @@ func Run(ctx context.Context, job backend.Job) (*measure.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.capture = recording.Capture
+	s.recording, s.capture, s.savedAt = recording, recording.Capture, began
 	if err := s.open(); err != nil {
 		return nil, errors.Join(err, recording.Close())
 	}
 	host := measure.Host{SetupS: time.Since(began).Seconds()}
-	if err := s.run(ctx); err != nil {
+	if err := s.run(ctx); err != nil && !s.short {
 		return nil, errors.Join(err, recording.Close())
 	}
 
 	ended := time.Now()
 	s.readSummaries()
+	frames := len(s.packets.all) - len(s.packets.free)
+	if s.short {
+		s.release()
+	}
 	result := s.recorder.Finish(s.now, measure.Ending{
-		Backend: backend.Virtual, Medium: backend.Air, Host: host, Interrupted: s.now < job.Plan.Duration,
+		Backend: backend.Virtual, Medium: backend.Air, Host: host, Interrupted: s.short || s.now < job.Plan.Duration,
 	})
-	err = errors.Join(s.writeNodes(), recording.Close())
+	if err = cmp.Or(s.writeNodes(), recording.Close()); s.short {
+		err = outOfMemory(s.now, frames, result)
+	}
 	result.Host.TeardownS = time.Since(ended).Seconds()
 	result.Host.TestbedCPUS = (processCPU() - cpuBefore).Seconds()
 	return result, err

@@ -101,6 +101,21 @@ func (n *Network) wire(hub *rtnl.Socket, node int, inside namespace.Network) err
 	if err := way.Netlink.Send(&up); err != nil {
 		return fmt.Errorf("set up interfaces: %w", err)
 	}
+	if n.plan.IPv6 {
+		return forbidRedirects(way.Netlink)
+	}
+	return nil
+}
+
+// forbidRedirects does for IPv6 what send_redirects=0 does for IPv4, since Linux has no such setting.
+func forbidRedirects(node *rtnl.Socket) error {
+	const redirect = 137
+	var b rtnl.Batch
+	b.ProhibitICMPv6(redirect)
+	// A kernel without IPv6 routing rules does send them, and the nodes ignore them.
+	if err := node.Send(&b); err != nil && !errors.Is(err, unix.EAFNOSUPPORT) && !errors.Is(err, unix.EOPNOTSUPP) {
+		return fmt.Errorf("forbid ICMPv6 redirects: %w", err)
+	}
 	return nil
 }
 

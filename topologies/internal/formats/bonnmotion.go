@@ -24,8 +24,8 @@ func readBonnMotion(b *builder) {
 	b.Ranged = true
 	threeD := marked3D(b.data)
 	stem := strings.TrimSuffix(b.file, ".gz")
-	if path, ok := companion(strings.TrimSuffix(stem, filepath.Ext(stem)) + ".params"); ok && path != b.file {
-		parameters, _, err := text.Read(path, text.MiB)
+	if path, ok := b.companion(strings.TrimSuffix(stem, filepath.Ext(stem)) + ".params"); ok && path != b.file {
+		parameters, _, err := b.options.Disk.Read(path, text.MiB)
 		if err != nil {
 			b.err = err
 			return

@@ -45,6 +45,7 @@ type announcement struct {
 }
 
 func newBuilder(file string, options Options) *builder {
+	options.Disk = cmp.Or(options.Disk, new(text.Files))
 	return &builder{
 		file: file, options: options, offset: nowhere,
 		index: map[string]int{}, aliases: map[string]string{}, linkIndex: map[pair]int{},

@@ -1,12 +1,9 @@
 package formats
 
 import (
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"github.com/meshbed/meshbed/topologies/internal/text"
 )
 
 // move replaces the devices' positions by the tracks of the networks' ns-2 scripts.
@@ -30,7 +27,7 @@ func (c *coreScenario) move() {
 		// The path is one on the author's machine. Only its last part is used, so a file cannot have us read elsewhere.
 		written := network.settings["file"]
 		name := written[strings.LastIndexAny(written, `/\`)+1:]
-		if path, ok := companion(filepath.Join(filepath.Dir(c.file), name)); ok {
+		if path, ok := c.companion(filepath.Join(filepath.Dir(c.file), name)); ok {
 			c.play(path, network)
 		} else {
 			c.note("left out: the movement, since %s is not beside this file; put it there, or name it in topology.movement", shown(name))
@@ -39,9 +36,9 @@ func (c *coreScenario) move() {
 }
 
 // companion finds a file that belongs to a source, gzipped or not.
-func companion(path string) (string, bool) {
+func (b *builder) companion(path string) (string, bool) {
 	for _, candidate := range []string{path, path + ".gz"} {
-		if info, err := os.Stat(candidate); err == nil && info.Mode().IsRegular() {
+		if info, err := b.options.Disk.Stat(candidate); err == nil && info.Mode().IsRegular() {
 			return candidate, true
 		}
 	}
@@ -52,7 +49,7 @@ func (c *coreScenario) play(path string, network *coreNetwork) {
 	if c.err != nil {
 		return
 	}
-	data, _, err := text.Read(path, maxFileSize)
+	data, _, err := c.options.Disk.Read(path, maxFileSize)
 	if err != nil {
 		c.err = err
 		return

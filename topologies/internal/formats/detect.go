@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/meshbed/meshbed/topologies/internal/text"
@@ -38,10 +39,10 @@ var signatures = []struct {
 }
 
 // IsScenario reports whether a file is one for the scenario loader, not for Read.
-func IsScenario(path string) bool {
+func IsScenario(disk *text.Files, path string) bool {
 	name := strings.TrimSuffix(strings.ToLower(path), ".gz")
 	named := filepath.Ext(name) == ".yaml" || filepath.Ext(name) == ".yml"
-	data, _, err := text.Read(path, maxDocumentSize)
+	data, _, err := disk.Read(path, maxDocumentSize)
 	if err != nil {
 		return named
 	}
@@ -50,6 +51,15 @@ func IsScenario(path string) bool {
 	}
 	format := newBuilder(path, Options{}).with(data).sniff()
 	return format == scenario || format == "" && named
+}
+
+// dataExtensions are those under which topologies and traces are passed around, but for .json, which a scenario may have too.
+var dataExtensions = strings.Fields(`.cap .csv .dat .dot .edgelist .edges .eel .gml .gpx .graphml .gv .imn .log .movements .ns .ns2 .ns_movements
+	.one .params .pcap .pcapng .scen .tab .tcl .tr .trace .tsv .txt .xml`)
+
+// NamedAsData reports whether a file's name says that it holds a topology or a trace.
+func NamedAsData(path string) bool {
+	return slices.Contains(dataExtensions, filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")))
 }
 
 func opensJSON(data []byte) bool { return bytes.HasPrefix(bytes.TrimSpace(data), []byte("{")) }

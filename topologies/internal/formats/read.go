@@ -3,7 +3,6 @@ package formats
 import (
 	"bytes"
 	"fmt"
-	"os"
 	"strings"
 
 	"github.com/meshbed/meshbed/topologies/internal/text"
@@ -19,6 +18,8 @@ type Options struct {
 	Threshold float64
 	// Movement is the path of an ns-2 script that takes the place of the one a CORE file names.
 	Movement string
+	// Disk is what files are read through. With none, they are read afresh.
+	Disk *text.Files
 }
 
 // The formats, as Topology.Format and Options.Format spell them.
@@ -73,11 +74,11 @@ func Names() []string {
 // Read imports a file, or a folder of dated snapshots. Its errors are of type *text.Error.
 func Read(path string, options Options) (*Topology, error) {
 	b := newBuilder(path, options)
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
+	if info, err := b.options.Disk.Stat(path); err == nil && info.IsDir() {
 		readSnapshots(b)
 		return b.finish()
 	}
-	data, err := text.Load(path, maxFileSize)
+	data, err := b.options.Disk.Load(path, maxFileSize)
 	if err != nil {
 		return nil, err
 	}

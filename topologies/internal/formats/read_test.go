@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/meshbed/meshbed/topologies/internal/text"
 )
 
 // samples are the files of testdata with what each holds, link quality included.
@@ -135,7 +137,7 @@ func TestSamplesAreReadByContentAndByName(t *testing.T) {
 			if got := describe(read(t, path, Options{Format: format, Quality: true})); got != want {
 				t.Errorf("%s as %q gives\n%swant\n%s", name, format, got, want)
 			}
-			if IsScenario(path) {
+			if IsScenario(new(text.Files), path) {
 				t.Errorf("%s is taken for a scenario", name)
 			}
 		}
@@ -354,7 +356,7 @@ func TestScenariosAreLeftToTheirLoader(t *testing.T) {
 		"scenario.json": `{"version": 1, "links": [], "nodes": {"a": {}}}`,
 		"nonsense.yaml": "- 1\n- 2\n",
 	} {
-		if !IsScenario(writeFile(t, t.TempDir(), name, content)) {
+		if !IsScenario(new(text.Files), writeFile(t, t.TempDir(), name, content)) {
 			t.Errorf("%s is not taken for a scenario", name)
 		}
 	}

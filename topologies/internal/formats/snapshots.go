@@ -2,15 +2,12 @@ package formats
 
 import (
 	"cmp"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/meshbed/meshbed/topologies/internal/text"
 )
 
 var (
@@ -44,7 +41,7 @@ func dateInName(name string) (time.Time, bool) {
 
 // listSnapshots gives the dated files of the folder in time order.
 func (b *builder) listSnapshots() []snapshot {
-	entries, err := os.ReadDir(b.file)
+	entries, err := b.options.Disk.ReadDir(b.file)
 	if err != nil {
 		b.fail("%v", err)
 	}
@@ -53,7 +50,7 @@ func (b *builder) listSnapshots() []snapshot {
 	for _, entry := range entries {
 		path := filepath.Join(b.file, entry.Name())
 		date, dated := dateInName(entry.Name())
-		info, err := os.Stat(path)
+		info, err := b.options.Disk.Stat(path)
 		switch {
 		case strings.HasPrefix(entry.Name(), "."):
 		case !dated || err == nil && info.IsDir():
@@ -84,7 +81,7 @@ func (b *builder) listSnapshots() []snapshot {
 // readSnapshots plays a folder of graphs, each from its date until the next one's.
 func readSnapshots(b *builder) {
 	b.Format = snapshots
-	options := Options{Quality: b.options.Quality}
+	options := Options{Quality: b.options.Quality, Disk: b.options.Disk}
 	if b.options.Format != snapshots {
 		options.Format = b.options.Format
 	}
@@ -95,7 +92,7 @@ func readSnapshots(b *builder) {
 		if b.err != nil {
 			return
 		}
-		data, err := text.Load(file.path, maxDocumentSize)
+		data, err := b.options.Disk.Load(file.path, maxDocumentSize)
 		if err != nil {
 			b.err = err
 			return

@@ -48,11 +48,17 @@ func (n *Network) Crowded(limit int) bool {
 	return false
 }
 
-// ranged reports whether distance can decide any link of a radio.
+// ranged reports whether distance can decide any link of a radio, or who senses whom.
 func (n *Network) ranged(radio int) bool {
+	senses := n.Radios[radio].Access == impairments.CSMA
 	return n.Radios[radio].Range > 0 && slices.ContainsFunc(n.Ports, func(p Port) bool {
-		return p.Radio == radio && !p.Recorded && n.Paths[p.Node] != nil
+		return p.Radio == radio && (senses || !p.Recorded) && n.Paths[p.Node] != nil
 	})
+}
+
+// recorded reports whether Steps alone say when two ports are linked.
+func (n *Network) recorded(a, b impairments.Port) bool {
+	return n.Ports[a].Recorded && n.Ports[b].Recorded
 }
 
 // A channel follows the distances on one radio that has a range.
@@ -128,7 +134,7 @@ func (s *stream) advance(now time.Duration) {
 	for _, c := range s.channels {
 		for ; c.pending && c.next.At == now; c.pull(s.until) {
 			a, b := c.ports[c.next.A], c.ports[c.next.B]
-			if s.Ports[a].Recorded && s.Ports[b].Recorded {
+			if s.recorded(a, b) && s.Radios[s.Ports[a].Radio].Access != impairments.CSMA {
 				continue
 			}
 			p := s.touch(a, b)
@@ -239,7 +245,7 @@ func (s *stream) link(p *pair, direction int) impairments.Link {
 	defaults := Settings{Delay: Some(radio.Delay), Jitter: Some(radio.Jitter), Loss: Some(radio.Loss)}
 	switch {
 	case p.joined || p.pinned:
-	case p.inReach && p.distance <= float64(radio.Range):
+	case p.inReach && p.distance <= float64(radio.Range) && !s.recorded(link.From, link.To):
 		defaults.Loss = Some(lossAt(radio, p.distance))
 	default:
 		return link

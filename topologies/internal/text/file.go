@@ -10,6 +10,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
+	"sync"
 )
 
 // MiB is the unit in which limits are stated.
@@ -32,9 +34,45 @@ func (e *Error) Error() string {
 	return fmt.Sprintf("%s:%d:%d: %s", e.File, e.Line, e.Column, e.Message)
 }
 
+// Files reads each file once, and then answers from memory, so that what is read
+// through it stays the same whatever happens on the disk. Its zero value is
+// ready, and it is safe for concurrent use.
+type Files struct {
+	mu      sync.Mutex
+	infos   map[string]answer[fs.FileInfo]
+	folders map[string]answer[[]fs.DirEntry]
+	content map[string]answer[[]byte]
+}
+
+type answer[T any] struct {
+	value T
+	err   error
+}
+
+func once[T any](f *Files, known *map[string]answer[T], path string, ask func(string) (T, error)) (T, error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	a, asked := (*known)[path]
+	if !asked {
+		if a.value, a.err = ask(path); *known == nil {
+			*known = map[string]answer[T]{}
+		}
+		(*known)[path] = a
+	}
+	return a.value, a.err
+}
+
+// Stat is os.Stat.
+func (f *Files) Stat(path string) (fs.FileInfo, error) { return once(f, &f.infos, path, os.Stat) }
+
+// ReadDir is os.ReadDir.
+func (f *Files) ReadDir(path string) ([]fs.DirEntry, error) {
+	return once(f, &f.folders, path, os.ReadDir)
+}
+
 // Read gives the text of a file of at most limit bytes, packed or unpacked. See Load and Decode.
-func Read(path string, limit int) (clean []byte, note string, err error) {
-	data, err := Load(path, limit)
+func (f *Files) Read(path string, limit int) (clean []byte, note string, err error) {
+	data, err := f.Load(path, limit)
 	if err != nil {
 		return nil, "", err
 	}
@@ -42,10 +80,10 @@ func Read(path string, limit int) (clean []byte, note string, err error) {
 }
 
 // Load gives the bytes of a regular file, unpacked if it is gzipped. Its errors are of type *Error.
-func Load(path string, limit int) ([]byte, error) {
-	data, err := load(path, limit)
+func (f *Files) Load(path string, limit int) ([]byte, error) {
+	data, err := f.Raw(path, limit)
 	if err == nil {
-		data, err = unpack(data, limit)
+		data, err = unpack(slices.Clone(data), limit)
 	}
 	if err != nil {
 		if pathError, ok := errors.AsType[*fs.PathError](err); ok {
@@ -56,9 +94,10 @@ func Load(path string, limit int) ([]byte, error) {
 	return data, nil
 }
 
-func load(path string, limit int) ([]byte, error) {
+// Raw gives the bytes of a regular file as they are stored. The caller must not change them.
+func (f *Files) Raw(path string, limit int) ([]byte, error) {
 	// Opening a FIFO would block, and a device may never end.
-	info, err := os.Stat(path)
+	info, err := f.Stat(path)
 	switch {
 	case err != nil:
 		return nil, err
@@ -69,14 +108,16 @@ func load(path string, limit int) ([]byte, error) {
 	case info.Size() > int64(limit):
 		return nil, fmt.Errorf("the file is larger than the limit of %s", size(limit))
 	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	data := make([]byte, info.Size())
-	_, err = io.ReadFull(file, data)
-	return data, err
+	return once(f, &f.content, path, func(path string) ([]byte, error) {
+		file, err := os.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		data := make([]byte, info.Size())
+		_, err = io.ReadFull(file, data)
+		return data, err
+	})
 }
 
 // unpack inflates twice: the first pass only counts, so that a bomb costs no memory.

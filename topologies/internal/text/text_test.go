@@ -56,12 +56,12 @@ func TestRead(t *testing.T) {
 		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		got, _, err := Read(path, limit)
+		got, _, err := new(Files).Read(path, limit)
 		if err == nil && string(got) != want || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives %q, %v; want %q", content, got, err, want)
 		}
 	}
-	if _, _, err := Read(os.DevNull, limit); err == nil || !strings.Contains(err.Error(), "a pipe or a device") {
+	if _, _, err := new(Files).Read(os.DevNull, limit); err == nil || !strings.Contains(err.Error(), "a pipe or a device") {
 		t.Errorf("a device gives %v", err)
 	}
 }
