@@ -1,4 +1,4 @@
-# Everything here needs only Go and make, but for `dist`, which also uses tar and dpkg-deb.
+# Everything here needs only Go and make, but for `dist`, which also uses tar and dpkg-deb, and `race`, which needs a C compiler.
 
 GO      ?= go
 PREFIX  ?= /usr/local
@@ -14,11 +14,13 @@ GOLANGCI_LINT := v2.15.0
 ACTIONLINT    := v1.7.12
 
 export CGO_ENABLED := 0
+# Under sudo, git refuses to describe a checkout that is not root's, and Go would take that for an error.
+export GOFLAGS := $(shell $(GO) env GOFLAGS) -buildvcs=false
 PROGRAMS := ./orchestrator/cmd/meshbed ./daemon/cmd/holsrd
 BUILD    := $(GO) build -ldflags '-s -w -X main.version=$(VERSION)'
 TOOLS    := $(CURDIR)/.tools
 
-.PHONY: demo build install test unit e2e fuzz lint bench dist clean
+.PHONY: demo build install test unit e2e race fuzz lint bench dist clean
 
 demo: build
 	@backend=netns; \
@@ -32,6 +34,8 @@ build:
 install: build
 	install -d '$(DESTDIR)$(PREFIX)/bin'
 	install -m 755 bin/meshbed bin/holsrd '$(DESTDIR)$(PREFIX)/bin'
+	install -d '$(DESTDIR)$(PREFIX)/lib/systemd/system'
+	sed 's|=/usr/local/bin/|=$(PREFIX)/bin/|' daemon/cmd/holsrd/holsrd.service >'$(DESTDIR)$(PREFIX)/lib/systemd/system/holsrd.service'
 
 # The two halves run one after the other even under -j: specs in real time need the cores.
 test:
@@ -43,6 +47,10 @@ unit:
 
 e2e:
 	$(GO) tool ginkgo --procs=$(PROCS) --timeout=28m --silence-skips $(if $(LABELS),--label-filter='$(LABELS)') $(if $(FOCUS),--focus='$(FOCUS)') ./e2e
+
+# The packages that have goroutines. A lab's supervisor and its daemons are the test binary too, and end at their first race.
+race:
+	CGO_ENABLED=1 GORACE=halt_on_error=1 $(GO) test -race ./orchestrator/... ./impairments/... ./daemon/cmd/... ./daemon/internal/host/... ./daemon/internal/status
 
 fuzz:
 	GO='$(GO)' .ci/fuzz '$(FUZZTIME)' '$(FUZZ)'

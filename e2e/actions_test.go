@@ -34,6 +34,7 @@ type junitReport struct {
 			Name    string `xml:"name,attr"`
 			Failure struct {
 				Message string `xml:"message,attr"`
+				Body    string `xml:",chardata"`
 			} `xml:"failure"`
 		} `xml:"testcase"`
 	} `xml:"testsuite"`
@@ -96,7 +97,7 @@ var _ = Describe("Continuous integration", func() {
 		Expect(report.Suite.Failures).To(Equal(1))
 		Expect(report.Suite.Cases).To(HaveExactElements(
 			And(HaveField("Name", "flows.f.ratio >= 100%"), HaveField("Failure.Message", "")),
-			And(HaveField("Name", "flows.f.delay_ms.p50 < 1"), HaveField("Failure.Message", "measured 5")),
+			And(HaveField("Name", "flows.f.delay_ms.p50 < 1"), HaveField("Failure.Message", "measured 5"), HaveField("Failure.Body", HavePrefix("expected flows.f.delay_ms.p50 < 1\nmeasured 5\nat line 11"))),
 		))
 	})
 
@@ -115,10 +116,10 @@ var _ = Describe("Continuous integration", func() {
 			backend = "virtual" // The action would ask for sudo.
 		}
 		job := actionsJob{filepath.Dir(writeFile("my scenario.yaml", halfTrue)), tempDir()}
-		ended := job.use(map[string]string{"source": "my scenario.yaml", "backend": backend, "set": "seed=7\ndescription=$(touch ran)\n"})
+		ended := job.use(map[string]string{"source": "my scenario.yaml", "backend": backend, "artifact": `tests/grid:3x3 "a"`, "set": "seed=7\ndescription=$(touch ran)\n"})
 
 		Expect(ended.Code).To(Equal(1), ended.Stderr)
-		Expect(readFile(job.temp, "output")).To(Equal("verdict=fail\n"))
+		Expect(readFile(job.temp, "output")).To(Equal("verdict=fail\nartifact=tests-grid-3x3 -a-\n"))
 		Expect(ended.Stderr).To(MatchRegexp(`(?m)^::error title=Expectation failed,file=my scenario.yaml,line=11::flows.f.delay_ms.p50 < 1: measured 5`))
 		Expect(readFile(job.temp, "summary")).To(And(
 			HavePrefix(`### a \<b\> \& "c" \| d: FAIL`), ContainSubstring(`| FAILED | flows.f.delay\_ms.p50 \< 1 | 5`)))

@@ -3,9 +3,9 @@ package e2e_test
 import (
 	"context"
 	"fmt"
-	"net/url"
+	"net/http"
+	"net/http/httptest"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"sync"
 	"time"
@@ -36,7 +36,7 @@ func startBrowser() *browser {
 	// The sandbox does not start as root, and the browser opens nothing but our own files.
 	allocator, stop := chromedp.NewExecAllocator(context.Background(), append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(names[found]), chromedp.NoSandbox, chromedp.StartTimeout(patience),
-		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"))...)
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))...)
 	DeferCleanup(stop)
 	ctx, closeTab := chromedp.NewContext(allocator)
 	DeferCleanup(closeTab)
@@ -88,7 +88,10 @@ func (b *browser) do(actions ...chromedp.Action[chromedp.Void]) {
 // open shows the report of a folder in a window of some width.
 func (b *browser) open(dir string, width int64) {
 	GinkgoHelper()
-	address := (&url.URL{Scheme: "file", Path: filepath.Join(dir, "report.html")}).String()
+	// A browser that is a snap cannot see the files under /tmp.
+	server := httptest.NewServer(http.FileServer(http.Dir(dir)))
+	DeferCleanup(server.Close)
+	address := server.URL + "/report.html"
 	b.opened = append(b.opened, address)
 	b.do(chromedp.EmulateViewport(width, 1400), chromedp.Navigate(address))
 	Eventually(func() bool { return evaluate[bool](b, `document.body.classList.contains('ready')`) }).

@@ -2,6 +2,7 @@
 package e2e_test
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -56,7 +57,7 @@ var _ = SynchronizedBeforeSuite(func() []byte {
 	DeferCleanup(os.RemoveAll, dir)
 	Expect(os.Chmod(dir, 0o755)).To(Succeed())
 
-	build := exec.Command("go", "build", "-ldflags", "-s -w", "-o", dir+string(filepath.Separator), "../orchestrator/cmd/meshbed", "../daemon/cmd/holsrd")
+	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags", "-s -w", "-o", dir+string(filepath.Separator), "../orchestrator/cmd/meshbed", "../daemon/cmd/holsrd")
 	build.Env = append(os.Environ(), "CGO_ENABLED=0")
 	output, err := build.CombinedOutput()
 	Expect(err).NotTo(HaveOccurred(), "%s", output)
@@ -67,6 +68,21 @@ var _ = SynchronizedBeforeSuite(func() []byte {
 	for _, name := range []string{"GITHUB_ACTIONS", "GITHUB_STEP_SUMMARY", "SUDO_UID", "SUDO_GID"} {
 		Expect(os.Unsetenv(name)).To(Succeed())
 	}
+})
+
+// mostRetried bounds the specs that may pass only at a later attempt. More are a fault in how validity is judged, or a host that tells nothing.
+const mostRetried = 3
+
+var _ = ReportAfterSuite("retried specs", func(report Report) {
+	var retried []string
+	for _, spec := range report.SpecReports {
+		if spec.State == types.SpecStatePassed && spec.NumAttempts > 1 {
+			retried = append(retried, spec.FullText())
+			fmt.Printf("passed at attempt %d, after an invalid run: %s\n", spec.NumAttempts, spec.FullText())
+		}
+	}
+	fmt.Printf("%d specs were retried, and %d may be\n", len(retried), mostRetried)
+	Expect(len(retried)).To(BeNumerically("<=", mostRetried))
 })
 
 var _ = ReportAfterSuite("skipped specs", func(report Report) {

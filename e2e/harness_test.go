@@ -13,6 +13,7 @@ import (
 	. "github.com/onsi/gomega"
 	"github.com/onsi/gomega/gexec"
 
+	"github.com/meshbed/meshbed/e2e/hostprobe"
 	"github.com/meshbed/meshbed/orchestrator"
 )
 
@@ -137,13 +138,13 @@ func needRoot() {
 	}
 }
 
-var labsWork = sync.OnceValue(func() bool { return exec.Command(filepath.Join(binDir, "meshbed"), "doctor").Run() == nil })
+var noLabs = sync.OnceValue(hostprobe.Labs)
 
 // needLabs skips the spec on a host that allows no network namespaces.
 func needLabs() {
 	GinkgoHelper()
-	if !labsWork() {
-		Skip("this host allows no network namespaces; see 'meshbed doctor'")
+	if err := noLabs(); err != nil {
+		Skip("this host allows no network namespaces (" + err.Error() + "); 'meshbed doctor' names the fix")
 	}
 }
 

@@ -16,6 +16,7 @@ import (
 	. "github.com/onsi/gomega"
 	"github.com/onsi/gomega/gexec"
 
+	"github.com/meshbed/meshbed/e2e/hostprobe"
 	"github.com/meshbed/meshbed/orchestrator"
 )
 
@@ -88,10 +89,8 @@ func withoutRoot(command *exec.Cmd) {
 // needUserNamespaces skips the spec on a host that allows labs only to root.
 func needUserNamespaces() {
 	GinkgoHelper()
-	doctor := program("meshbed", "doctor")
-	withoutRoot(doctor)
-	if doctor.Run() != nil {
-		Skip("missing tool: unprivileged user namespaces")
+	if err := hostprobe.UserNamespaces(); err != nil {
+		Skip("missing tool: unprivileged user namespaces (" + err.Error() + ")")
 	}
 }
 

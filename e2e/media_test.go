@@ -26,7 +26,7 @@ func newWorkshop() workshop {
 	needLabs()
 	need("go")
 	dir := tempDir()
-	build := exec.Command("go", "build", "-ldflags", "-s -w", "-o", dir, "./internal/rig/probe")
+	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags", "-s -w", "-o", dir, "./internal/rig/probe")
 	build.Env = append(os.Environ(), "CGO_ENABLED=0")
 	output, err := build.CombinedOutput()
 	Expect(err).NotTo(HaveOccurred(), "%s", output)
@@ -158,8 +158,9 @@ var _ = Describe("A run on netem", Label("netem"), func() {
 			w := newWorkshop()
 			w.write("ring.yaml", ringWithACut)
 			w.write("rate.yaml", readFile(measuringCases, "link-rate.yaml"))
-			w.run(k.kernel, "./meshbed run ring.yaml --out out/ring >&2; ./meshbed run rate.yaml --out out/rate >&2")
-			for _, name := range []string{"ring", "rate"} {
+			w.write("relay.yaml", relayOnIPv6)
+			w.run(k.kernel, "for name in ring rate relay; do ./meshbed run $name.yaml --out out/$name >&2; done")
+			for _, name := range []string{"ring", "rate", "relay"} {
 				result, err := orchestrator.ReadResult(filepath.Join(string(w), "out", name))
 				Expect(err).NotTo(HaveOccurred())
 				Expect(result.Verdict).To(Equal(orchestrator.Pass))
@@ -191,5 +192,3 @@ var _ = Describe("A run on netem", Label("netem"), func() {
 		Entry(nil, "burst={probability: 1%, duration: [0s, 1s]}"),
 	)
 })
-
-const measuringCases = "testdata/measuring"

@@ -110,3 +110,37 @@ func TestStartRefusesVirtualTime(t *testing.T) {
 		t.Errorf("got %v, want a *topologies.Error", err)
 	}
 }
+
+// With the race detector, this covers a supervisor with all its parts at work.
+func TestARunWithEveryKindOfWorkEndsCleanly(t *testing.T) {
+	if noLabs != nil {
+		t.Skip("this host allows no network namespaces; see 'meshbed doctor'")
+	}
+	scenario, err := topologies.Parse("busy.yaml", []byte(`version: 1
+duration: 5s
+warmup: 1s
+radios: {wlan: {rate: 2Mbit, notify: true}}
+topology: {source: "ring:4"}
+nodes: {n4: {routing: {protocol: static}}, n3: {announce: [192.0.2.0/24]}}
+routing: {protocol: olsr, hello_interval: 500ms, tc_interval: 500ms}
+traffic: {udp: {pairs: 4, rate: 20pps}, tcp: {from: n1, to: n2, protocol: tcp}}
+events:
+  - {at: 1s, node: n1, run: "echo hello"}
+  - {at: 2s, link: [n2, n3], do: down}
+  - {at: 2500ms, node: n3, do: down}
+  - {at: 3s, node: n3, do: up}
+  - {at: 3s, node: n2, do: stop}
+  - {at: 4s, expect: commands.run0.exit_code == 0}
+`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	result, err := orchestrator.Run(t.Context(), scenario, orchestrator.Options{Out: t.TempDir(), Pcap: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	// Other tests run beside this one, so the host may well be late.
+	if result.Verdict == orchestrator.Fail || result.Commands["run0"].Output != "hello\n" || result.Delivery.Sent == 0 {
+		t.Errorf("%s: %q, %+v", result.Verdict, result.Problems, result.Commands)
+	}
+}

@@ -5,13 +5,14 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/token"
-	"os"
 	"reflect"
 	"strings"
 	"testing"
 
+	"go.uber.org/goleak"
+
+	"github.com/meshbed/meshbed/e2e/hostprobe"
 	"github.com/meshbed/meshbed/orchestrator"
-	"github.com/meshbed/meshbed/orchestrator/internal/netns"
 )
 
 // noLabs says why this host can run none.
@@ -20,14 +21,10 @@ var noLabs error
 // An example cannot skip itself.
 func TestMain(m *testing.M) {
 	flag.Parse()
-	abilities, err := netns.Probe()
-	if noLabs = err; err == nil && abilities.Wiring != nil {
-		noLabs = abilities.Wiring
-	}
-	if noLabs != nil {
+	if noLabs = hostprobe.Labs(); noLabs != nil {
 		check(flag.Set("test.skip", "^Example(Start|Lab)"))
 	}
-	os.Exit(m.Run())
+	goleak.VerifyTestMain(m)
 }
 
 func TestEveryTypeThatAUserReadsHasAName(t *testing.T) {

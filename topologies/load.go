@@ -180,7 +180,10 @@ func (s *Scenario) read(overrides []string, depth int) (err error) {
 	if s.dir, err = filepath.Abs(s.dir); err != nil {
 		return err
 	}
-	declared := s.written.Clone().Get("params")
+	var declared *document.Node
+	if params := s.written.Get("params"); params != nil {
+		declared = params.Clone()
+	}
 	for _, assignment := range overrides {
 		if err := s.written.Override(assignment); err != nil {
 			return err

@@ -17,7 +17,7 @@ jobs:
       matrix:
         source: [rescue, detour, holsr-figure1]
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - uses: ./.github/actions/run
         with:
           source: ${{ matrix.source }}
@@ -31,8 +31,8 @@ jobs:
       matrix:
         shard: [1, 2, 3, 4]
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-go@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-go@v6
         with:
           go-version-file: go.mod
       - run: make build
@@ -40,7 +40,7 @@ jobs:
           bin/meshbed sweep holsr-paper --backend virtual --seeds 4
           --vary routing.protocol=olsr,holsr --vary params.pause=0s,300s,600s
           --shard ${{ matrix.shard }}/${{ strategy.job-total }} --out shard
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         if: ${{ !cancelled() }}
         with:
           name: shard-${{ matrix.shard }}
@@ -52,17 +52,17 @@ jobs:
     runs-on: ubuntu-24.04
     timeout-minutes: 15
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-go@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-go@v6
         with:
           go-version-file: go.mod
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           pattern: shard-*
           path: shards
       - run: make build
       - run: bin/meshbed report shards/* --out sweep
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: sweep
           path: sweep

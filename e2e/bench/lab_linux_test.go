@@ -97,7 +97,7 @@ var buildHolsrd = sync.OnceValue(func() error {
 	if err != nil {
 		return err
 	}
-	build := exec.Command("go", "build", "-ldflags", "-s -w", "-o", filepath.Dir(self), "../../daemon/cmd/holsrd")
+	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags", "-s -w", "-o", filepath.Dir(self), "../../daemon/cmd/holsrd")
 	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
 	return build.Run()
 })

@@ -15,7 +15,7 @@ inputs:
     description: The result folder, which also gets junit.xml.
     default: meshbed-result
   artifact:
-    description: The name of the artifact. Leave it empty to upload nothing.
+    description: The name of the artifact. In a matrix, the default gets the index of the job. Leave it empty to upload nothing.
     default: meshbed-result
 
 outputs:
@@ -26,7 +26,7 @@ outputs:
 runs:
   using: composite
   steps:
-    - uses: actions/setup-go@v5
+    - uses: actions/setup-go@v6
       with:
         go-version-file: ${{ github.action_path }}/../../../go.mod
         cache: false
@@ -35,7 +35,7 @@ runs:
       shell: bash
       run: |
         cd "$GITHUB_ACTION_PATH/../../.."
-        CGO_ENABLED=0 go build -ldflags '-s -w' -o "$RUNNER_TEMP/meshbed/" ./orchestrator/cmd/meshbed ./daemon/cmd/holsrd
+        CGO_ENABLED=0 go build -buildvcs=false -ldflags '-s -w' -o "$RUNNER_TEMP/meshbed/" ./orchestrator/cmd/meshbed ./daemon/cmd/holsrd
         echo "$RUNNER_TEMP/meshbed" >>"$GITHUB_PATH"
 
     - name: Run the scenario
@@ -46,6 +46,7 @@ runs:
         BACKEND: ${{ inputs.backend }}
         SET: ${{ inputs.set }}
         OUT: ${{ inputs.out }}
+        ARTIFACT: ${{ inputs.artifact }}
       run: |
         command=("$RUNNER_TEMP/meshbed/meshbed" run --backend "$BACKEND" --out "$OUT" --junit "$OUT/junit.xml")
         while IFS= read -r override; do
@@ -65,10 +66,12 @@ runs:
           *) verdict= ;;
         esac
         echo "verdict=$verdict" >>"$GITHUB_OUTPUT"
+        # GitHub refuses these characters in the name of an artifact.
+        echo "artifact=$(printf %s "$ARTIFACT" | tr '":<>|*?\\/\r\n' '[-*]')" >>"$GITHUB_OUTPUT"
         exit $status
 
-    - uses: actions/upload-artifact@v4
+    - uses: actions/upload-artifact@v6
       if: ${{ !cancelled() && inputs.artifact != '' && steps.run.outputs.verdict != '' }}
       with:
-        name: ${{ inputs.artifact }}
+        name: ${{ steps.run.outputs.artifact }}${{ inputs.artifact == 'meshbed-result' && strategy.job-total > 1 && format('-{0}', strategy.job-index) || '' }}
         path: ${{ inputs.out }}

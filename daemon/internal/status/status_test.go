@@ -11,6 +11,8 @@ import (
 	"strings"
 	"testing"
 
+	"go.uber.org/goleak"
+
 	"github.com/meshbed/meshbed/daemon/internal/olsr"
 )
 
@@ -134,3 +136,5 @@ func FuzzAnswerIsAlwaysHTTP(f *testing.F) {
 	f.Add("GET /netjson/graph HTTP/1.1\r\nHost: a\r\n\r\n")
 	f.Fuzz(func(t *testing.T, request string) { exchange(t, request) })
 }
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

@@ -84,6 +84,11 @@ func (d demand) files(nodes float64) float64 {
 	return baseFiles + (filesPerNode+filesPerLog*d.logs)*nodes + float64(filesPerPair*d.pairs)
 }
 
+// filesFor is the least limit on open files that a plan is not refused under.
+func filesFor(plan *topologies.Plan) int64 {
+	return int64(math.Ceil(demandOf(plan).files(float64(len(plan.Nodes)))))
+}
+
 func (d demand) threadCount(nodes float64) float64 { return baseThreads + d.threads*nodes }
 
 func (d demand) memoryKiB(nodes float64) float64 {

@@ -3,6 +3,7 @@ package capacity
 import (
 	"errors"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -69,6 +70,15 @@ func TestAHierarchyCanBeTooBigToo(t *testing.T) {
 	for nodes, warned := range map[int]bool{1000: false, 1972: true} {
 		if warning := Warn(plan(t, nodes, "routing.protocol=trees"), Host{Cores: 2}); (warning != "") != warned {
 			t.Errorf("%d nodes: warning %q", nodes, warning)
+		}
+	}
+}
+
+func TestTheLimitOnFilesIsRaisedToOneThatIsNotRefused(t *testing.T) {
+	for nodes := 1; nodes <= 100; nodes++ {
+		plan := &topologies.Plan{Nodes: slices.Repeat([]topologies.Node{{Routing: topologies.Routing{Kind: topologies.Static}}}, nodes)}
+		if err := Refuse(plan, Host{Files: filesFor(plan)}); err != nil {
+			t.Fatal(err)
 		}
 	}
 }

@@ -83,7 +83,7 @@ func hardLimit(resource int) int64 {
 // RaiseLimits lifts this process's limits as far as a plan needs and its
 // privileges allow. What it cannot lift, Refuse refuses.
 func RaiseLimits(plan *topologies.Plan) {
-	files := uint64(math.Ceil(demandOf(plan).files(float64(len(plan.Nodes)))))
+	files := uint64(filesFor(plan))
 	// Go has raised the soft limit on files to the hard one already.
 	if has := hardLimit(unix.RLIMIT_NOFILE); has > 0 && uint64(has) < files {
 		_ = unix.Setrlimit(unix.RLIMIT_NOFILE, &unix.Rlimit{Cur: files, Max: files})

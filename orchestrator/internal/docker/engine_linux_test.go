@@ -139,3 +139,11 @@ func TestAnEngineBehindALocalSocketMayStillBeOutOfReach(t *testing.T) {
 		}
 	}
 }
+
+func TestAFailureIsReadFromEitherField(t *testing.T) {
+	for _, answer := range []string{`{"errorDetail": {"message": "no such layer"}}`, `{"error": "no such layer"}`} {
+		if err := follow(strings.NewReader(`{"status": "Pulling"}`+answer), func(event) {}); err == nil || err.Error() != "no such layer" {
+			t.Errorf("%s: got %v", answer, err)
+		}
+	}
+}

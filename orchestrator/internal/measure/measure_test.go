@@ -47,7 +47,9 @@ func planOf(t testing.TB, extra string) *topologies.Plan {
 func linked(plan *topologies.Plan) *Recorder {
 	r := New(plan)
 	for change := range plan.Changes() {
-		r.SetLinks(change.At, change.Link)
+		if change.At == 0 {
+			r.SetLinks(0, change.Link)
+		}
 	}
 	return r
 }

@@ -35,7 +35,7 @@ func fix(err error, privileged bool, setting func(name string) string) string {
 	denied := errors.Is(err, unix.EPERM) || errors.Is(err, unix.EACCES)
 	switch {
 	case denied && !privileged && setting("kernel.apparmor_restrict_unprivileged_userns") == "1":
-		return "AppArmor restricts unprivileged user namespaces, as on Ubuntu since 24.04: run with sudo, or `sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0`" + virtual
+		return "AppArmor restricts unprivileged user namespaces, as on Ubuntu since 24.04: run with sudo, install the .deb, which has a profile, or `sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0`" + virtual
 	case denied && !privileged && setting("kernel.unprivileged_userns_clone") == "0":
 		return "unprivileged user namespaces are switched off: run with sudo, or `sudo sysctl kernel.unprivileged_userns_clone=1`" + virtual
 	case errors.Is(err, unix.ENOSPC) && !privileged && setting("user.max_user_namespaces") == "0":

@@ -50,6 +50,28 @@ func (c contest) deliveries() string {
 	return fmt.Sprintf("%s against %s: %s", holsr.in("%"), flat.in("%"), gain.in("%"))
 }
 
+// whyNoGain says what in the runs stands in the way of 20% more being delivered.
+func (c contest) whyNoGain() string {
+	holsr, flat, _ := c.delivery()
+	switch {
+	case flat.mean() > 100/1.2:
+		return fmt.Sprintf("Flat OLSR delivers %s, which leaves no room for 20%% more. Of its test packets, %s are lost to collisions and full queues.", flat.in("%"), congested(c.flat).in("%"))
+	case holsr.mean() < 1.2*flat.mean():
+		return fmt.Sprintf("Collisions and full queues take %s of HOLSR's test packets, and %s of flat OLSR's.", congested(c.holsr).in("%"), congested(c.flat).in("%"))
+	}
+	return ""
+}
+
+// congested is the percentage of test packets that were lost to collisions and full queues.
+func congested(b *batch) sample {
+	return b.each(func(r *measure.Result) (lost float64) {
+		for _, flow := range r.Flows {
+			lost += float64(flow.Drops.Collision + flow.Drops.Queue)
+		}
+		return 100 * lost / float64(r.Delivery.Sent)
+	})
+}
+
 func designHOLSR(s *study) func() Findings {
 	const source, paperDuration = "holsr-paper", 600 * time.Second
 	seeds, shortened := pick(s, 5, 1), pick(s, nil, []string{"duration=40s", "warmup=25s"})
@@ -69,12 +91,12 @@ func designHOLSR(s *study) func() Findings {
 	for _, p := range holsrPauses[1:pick(s, len(holsrPauses), 1)] {
 		pauses = append(pauses, order(fmt.Sprintf("params.pause=%gs", p.seconds*duration.Seconds()/paperDuration.Seconds())))
 	}
-	var loads, congested []contest
+	var loads, sensing []contest
 	for _, load := range holsrLoads {
 		loads = append(loads, order(load.overrides...))
 	}
 	for _, load := range holsrLoads[:pick(s, len(holsrLoads), 1)] {
-		congested = append(congested, order(append([]string{"radios.handheld.sense_range=" + farSense}, load.overrides...)...))
+		sensing = append(sensing, order(append([]string{"radios.handheld.sense_range=" + farSense}, load.overrides...)...))
 	}
 	bundled := order("routing.bundle=true")
 	example := s.order("holsr-figure1", seeds)
@@ -82,7 +104,7 @@ func designHOLSR(s *study) func() Findings {
 		"expect=[reachability == 1, nodes.n3.heads.1 == A, nodes.n4.heads.1 == C, nodes.n5.heads.1 == C]")
 
 	return func() Findings {
-		f := Findings{Method: fmt.Sprintf("%s for %gs, a packet for each message, against flat OLSR with the RFC's defaults; seeds: %d.", source, duration.Seconds(), len(moving.holsr.results))}
+		f := Findings{Method: fmt.Sprintf("%s for %gs, with bundle: false as in the paper (a packet for each message), against flat OLSR with the RFC's defaults; seeds: %d.", source, duration.Seconds(), len(moving.holsr.results))}
 		if duration != paperDuration {
 			f.Method += " Pause times keep their share of the paper's 600s."
 		}
@@ -91,7 +113,7 @@ func designHOLSR(s *study) func() Findings {
 			allPass("Figure 1: B's lowest radio fails", "3 joins A; 4 and 5 join C", failure))
 		f.holsrOverhead(pauses, bundled)
 		f.holsrPerformance(loads)
-		for i, c := range congested {
+		for i, c := range sensing {
 			f.Claims = append(f.Claims, Claim{Claim: fmt.Sprintf("Delivery with sense_range %s, %s", farSense, holsrLoads[i].name), Ours: c.deliveries()})
 		}
 		return f
@@ -128,7 +150,11 @@ func (f *Findings) holsrOverhead(pauses []contest, bundled contest) {
 		Claim{Claim: "Control bytes, pause 0 s", Ours: moving.counts("control.bytes", " B/s")},
 		Claim{Claim: "Packets with bundling, pause 0 s", Ours: bundled.counts("control.packets", "/s")},
 		Claim{Claim: "Bytes with bundling, pause 0 s", Ours: bundled.counts("control.bytes", " B/s")},
-		Claim{Claim: "Table II: changes that call for a new table", Paper: "100 against 2700/s: 27×", Ours: moving.counts("routing.changes", "/s")})
+		Claim{
+			Claim: "Table II: changes that call for a new table", Paper: "100 against 2700/s: 27×", Target: "≥ 27×",
+			Ours: moving.counts("routing.changes", "/s"), Holds: moving.saving("routing.changes").mean() >= 27,
+		},
+		Claim{Claim: "Tables really computed", Ours: moving.counts("routing.calculations", "/s")})
 	changes := report.Figure{Name: "holsr-table2", Title: "HOLSR, Table II: changes that call for a new table", YLabel: "changes/s", Series: slices.Clone(table.Series)}
 	for i := range changes.Series {
 		changes.Series[i].Points = nil
@@ -150,8 +176,7 @@ func (f *Findings) holsrPerformance(loads []contest) {
 		f.Claims = append(f.Claims, Claim{
 			Claim: "Figure 2: delivery, " + name, Paper: "at least 20% more", Target: "≥ 20% more",
 			Ours: c.deliveries(), Holds: gain.mean() >= 20,
-			Cause: "In the paper, flat OLSR's floods congest the channel. Here a handheld senses a carrier only as far as it decodes one, " +
-				"so they do not, and flat OLSR delivers too much for 20% more to be possible. See the rows with a longer sense_range.",
+			Cause: c.whyNoGain(),
 		})
 
 		ours, flat = c.holsr.field("delivery.delay_ms.mean"), c.flat.field("delivery.delay_ms.mean")
@@ -159,7 +184,9 @@ func (f *Findings) holsrPerformance(loads []contest) {
 		claim := Claim{Claim: "Figure 3: delay, " + name, Paper: "higher", Ours: ours.in("") + " against " + flat.in(" ms")}
 		if name != "heavy" {
 			claim.Paper, claim.Target, claim.Holds = "lower", "lower", ours.mean() < flat.mean()
-			claim.Cause = "Paths through cluster heads are longer (stretch), and here that costs more than flat OLSR's floods do."
+			if longer := c.holsr.field("stretch").over(c.flat.field("stretch")); longer.mean() > 1 {
+				claim.Cause = "HOLSR's paths have " + longer.in("×") + " the hops of flat OLSR's."
+			}
 		}
 		delays = append(delays, claim)
 	}

@@ -29,7 +29,7 @@ func designMORHE(s *study) func() Findings {
 	}
 	return func() Findings {
 		return Findings{
-			Method: fmt.Sprintf("%s at %d visiting probabilities P from 0 to 1, a packet for each message, against flat OLSR with the RFC's defaults; seeds: %d.",
+			Method: fmt.Sprintf("%s at %d visiting probabilities P from 0 to 1, with bundle: false as in the paper (a packet for each message), against flat OLSR with the RFC's defaults; seeds: %d.",
 				source, len(cases), len(cases[0].flat.results)),
 			Claims: cases.claims(),
 			Figures: []report.Figure{

@@ -65,7 +65,7 @@ type Claim struct {
 	// Ours is a mean over the seeds, with its 95% interval.
 	Ours  string `json:"ours"`
 	Holds bool   `json:"holds"`
-	// Cause explains a miss. It is shown only for one.
+	// Cause gives the figures of these runs that bear on a miss, where any do. It is shown only for one.
 	Cause string `json:"cause,omitempty"`
 }
 
@@ -189,6 +189,8 @@ func (r *Reproduction) complete(p paper, findings Findings) Findings {
 	for i, claim := range findings.Claims {
 		if claim.Outcome() != "miss" {
 			findings.Claims[i].Cause = ""
+		} else if claim.Cause == "" {
+			findings.Claims[i].Cause = "No figure of these runs shows the cause."
 		}
 	}
 	findings.Method += " Back end: " + r.request.Options.Backend + "."
@@ -221,11 +223,9 @@ func (r *Reproduction) write(all []Findings) error {
 // Table has a row for each claim. Its note gives the method and the cause of each miss.
 func (f Findings) Table() report.Table {
 	table := report.Table{Title: f.Title, Note: f.Method, Columns: []string{"claim", "paper", "target", "ours", "outcome"}}
-	var causes []string
 	for _, claim := range f.Claims {
 		table.Rows = append(table.Rows, []string{claim.Claim, claim.Paper, claim.Target, claim.Ours, claim.Outcome()})
-		if claim.Cause != "" && !slices.Contains(causes, claim.Cause) {
-			causes = append(causes, claim.Cause)
+		if claim.Cause != "" {
 			table.Note += "\nMiss (" + claim.Claim + "): " + claim.Cause
 		}
 	}

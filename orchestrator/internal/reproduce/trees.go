@@ -36,7 +36,6 @@ func designTrees(s *study) func() Findings {
 			saving, reach, stretch := flat.over(trees), n.trees.field("reachability"), n.trees.field("stretch")
 			fewer := Claim{
 				Claim: fmt.Sprintf("Fewer control bytes, %d nodes", n.nodes), Paper: noFigure, Ours: saving.in("×"), Holds: saving.mean() >= n.saving,
-				Cause: "the roots' messages and the floods within trees cost more than the model allowed for",
 			}
 			if n.saving > 0 {
 				fewer.Target = fmt.Sprintf("at least %g×", n.saving)
@@ -44,11 +43,9 @@ func designTrees(s *study) func() Findings {
 			f.Claims = append(f.Claims, fewer,
 				Claim{
 					Claim: fmt.Sprintf("Reachability, %d nodes", n.nodes), Paper: noFigure, Target: "1", Ours: reach.in(""), Holds: reach.mean() == 1,
-					Cause: "some routes between trees were missing at the end",
 				},
 				Claim{
 					Claim: fmt.Sprintf("Stretch, %d nodes", n.nodes), Paper: noFigure, Target: "at most 1.5", Ours: stretch.in(""), Holds: stretch.mean() <= 1.5,
-					Cause: "paths between trees climb toward each root on the way",
 				})
 			x := float64(n.nodes)
 			flatLoad.Points = append(flatLoad.Points, flat.times(8e-6).at(x))
@@ -80,11 +77,9 @@ func switchClaims(switching *batch) []Claim {
 	return []Claim{
 		{
 			Claim: "Runs that switch into trees and out", Paper: "both hot switches", Target: "all", Ours: both.in("%"), Holds: slices.Min(both) == 100,
-			Cause: "in some layouts the network did not pass the threshold, or a switch was given up",
 		},
 		{
 			Claim: "Packets lost around both switches", Paper: noFigure, Target: "under 1%", Ours: lost.in("%"), Holds: lost.mean() < 1,
-			Cause: "routes through the nodes that leave last until their links time out",
 		},
 	}
 }

@@ -194,6 +194,30 @@ func (r *reader) readMapping(n *Node, y *yaml.Node, depth int) error {
 
 // Marshal returns YAML that Parse reads back as the same tree.
 func (n *Node) Marshal() ([]byte, error) {
+	// The library keeps every event of a document, 300 bytes each, so a long section goes in parts.
+	const atOnce = 256
+	if n.Kind != Mapping || len(n.Items) == 0 {
+		return encode(n)
+	}
+	var out []byte
+	for _, section := range n.Items {
+		for first := 0; first == 0 || first < len(section.Items); first += atOnce {
+			part := *section
+			part.Items = section.Items[first:min(first+atOnce, len(section.Items))]
+			text, err := encode(&Node{Kind: Mapping, Items: []*Node{&part}})
+			if err != nil {
+				return nil, err
+			}
+			if first > 0 {
+				_, text, _ = bytes.Cut(text, []byte("\n")) // the section's key
+			}
+			out = append(out, text...)
+		}
+	}
+	return out, nil
+}
+
+func encode(n *Node) ([]byte, error) {
 	var out bytes.Buffer
 	encoder := yaml.NewEncoder(&out)
 	encoder.SetIndent(2)

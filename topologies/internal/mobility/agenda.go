@@ -24,29 +24,40 @@ func (p *appointment) before(q *appointment) bool {
 }
 
 // An agenda is a binary heap. Package container/heap would allocate for each item.
-type agenda []appointment
+// It is kept in pages: thousands of nodes in one place make millions of appointments,
+// and to copy them all into a larger slice would take more memory at once than may be left.
+type agenda struct {
+	pages  []*[pageSize]appointment
+	length int
+}
+
+const pageSize = 1 << 8
+
+func (a *agenda) at(i int) *appointment { return &a.pages[uint(i)/pageSize][uint(i)%pageSize] }
 
 func (a *agenda) add(item appointment) {
-	*a = append(*a, item)
-	h, i := *a, len(*a)-1
-	for ; i > 0 && item.before(&h[(i-1)/2]); i = (i - 1) / 2 {
-		h[i] = h[(i-1)/2]
+	i := a.length
+	if a.length++; i == len(a.pages)*pageSize {
+		a.pages = append(a.pages, new([pageSize]appointment))
 	}
-	h[i] = item
+	for ; i > 0 && item.before(a.at((i-1)/2)); i = (i - 1) / 2 {
+		*a.at(i) = *a.at((i - 1) / 2)
+	}
+	*a.at(i) = item
 }
 
 func (a *agenda) take() appointment {
-	h, last := *a, len(*a)-1
-	first, i := h[0], 0
-	for child := 1; child < last; i, child = child, 2*child+1 {
-		if child+1 < last && h[child+1].before(&h[child]) {
+	a.length--
+	first, last, i := *a.at(0), a.at(a.length), 0
+	for child := 1; child < a.length; i, child = child, 2*child+1 {
+		if child+1 < a.length && a.at(child+1).before(a.at(child)) {
 			child++
 		}
-		if !h[child].before(&h[last]) {
+		if !a.at(child).before(last) {
 			break
 		}
-		h[i] = h[child]
+		*a.at(i) = *a.at(child)
 	}
-	h[i], *a = h[last], h[:last]
+	*a.at(i) = *last
 	return first
 }

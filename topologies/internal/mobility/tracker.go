@@ -68,7 +68,7 @@ func NewTracker(paths []Path, radii []float64) *Tracker {
 
 // Next returns the next crossing, unless there is none up to a time.
 func (t *Tracker) Next(until time.Duration) (Crossing, bool) {
-	for len(t.agenda) > 0 && t.agenda[0].At <= until {
+	for t.agenda.length > 0 && t.agenda.at(0).At <= until {
 		due := t.agenda.take()
 		if due.renewal {
 			t.renew(due.A, due.At)
