@@ -117,9 +117,11 @@ func (k *timekeeper) finish(now reading, sending impairments.Lateness, overflowe
 func (k *timekeeper) doubt() string {
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	cause := k.timing.doubt()
+	cause := k.timing.doubt(mostLate)
 	if k.warmup != nil && cause == "" {
-		if cause = k.warmup.doubt(); cause != "" {
+		// No delay is counted then. What lateness can change is convergence, once it passes
+		// the quarter of an interval for which a relay holds a message anyway (RFC 3626 §3.5).
+		if cause = k.warmup.doubt(k.longestHold / 4); cause != "" {
 			cause = "in the warm-up, " + cause
 		}
 	}

@@ -50,8 +50,8 @@ type timing struct {
 	looks, blocked int
 }
 
-// doubt says why a period is invalid, or nothing if it is not.
-func (t *timing) doubt() string {
+// doubt says why a period is invalid, or nothing if it is not. lateBound is that on how late frames are.
+func (t *timing) doubt(lateBound time.Duration) string {
 	late := t.medium.Late.Quantile(0.99)
 	waiting := t.waiting + float64(t.blocked)/float64(max(t.looks, fewLooks))
 	switch {
@@ -61,8 +61,8 @@ func (t *timing) doubt() string {
 		return fmt.Sprintf("meshbed woke more than %v late %d times out of %d (the bound is %g%%)", sluggish, t.sluggishTicks, t.ticks, 100*mostSluggish)
 	case t.burst > mostInBurst:
 		return fmt.Sprintf("meshbed woke more than %v late %d times out of %d in a row (the bound is %d)", sluggish, t.burst, burstTicks, mostInBurst)
-	case late > mostLate && t.lateSeconds > fewSeconds, late > mostSlip:
-		return fmt.Sprintf("one frame in a hundred was %v late or more (the bound is %v)", late.Round(time.Millisecond), mostLate)
+	case late > lateBound && t.lateSeconds > fewSeconds, late > mostSlip:
+		return fmt.Sprintf("one frame in a hundred was %v late or more (the bound is %v)", late.Round(time.Millisecond), lateBound)
 	case float64(t.medium.HostDrops) > mostDropped*float64(t.medium.Frames):
 		return fmt.Sprintf("it dropped %d frames beside the %d that it carried (the bound is %g%%)", t.medium.HostDrops, t.medium.Frames, 100*mostDropped)
 	case t.changes.Quantile(0.99) > mostSlip:

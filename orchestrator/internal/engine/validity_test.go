@@ -42,7 +42,7 @@ func TestARunIsInvalidPastEachBoundAndNotBefore(t *testing.T) {
 		"a stall":                     {timing{stall: 1500 * ms}, "stood still for 1.5s"},
 		"starved daemons":             {timing{waiting: 0.9}, "90% of the time"},
 	} {
-		if got := c.timing.doubt(); (got == "") != (c.want == "") || !strings.Contains(got, c.want) {
+		if got := c.timing.doubt(mostLate); (got == "") != (c.want == "") || !strings.Contains(got, c.want) {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
 	}
