@@ -75,7 +75,8 @@ var _ = Describe("Whatever ends a run", func() {
 
 	It("leaves figures for a report when meshbed itself is killed", func() {
 		r := startRun(nil, "grid:5x5", "--backend", "virtual", "--duration", "1000h")
-		Eventually(filepath.Join(r.out, "partial.json")).Within(time.Minute).Should(BeARegularFile())
+		partial := filepath.Join(r.out, "partial.json")
+		Eventually(partial).Within(time.Minute).Should(BeARegularFile())
 		r.Kill().Wait()
 		Expect(meshbed("report", r.out).Code).To(BeZero())
 		Expect(readFile(r.out, "report.html")).To(ContainSubstring("interrupted"))
