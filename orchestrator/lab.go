@@ -4,13 +4,13 @@ import (
 	"context"
 	"os"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/live"
+	"github.com/meshbed/meshbed/orchestrator/internal/lab/console"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
 	"github.com/meshbed/meshbed/topologies"
 )
 
 // ErrStopped is the error of a call to a Lab that has ended.
-var ErrStopped = live.ErrStopped
+var ErrStopped = console.ErrStopped
 
 // LinkEdit says how to change a link. Its values are written as in a scenario.
 type LinkEdit = topologies.LinkEdit
@@ -65,7 +65,7 @@ func (l *Lab) Exec(ctx context.Context, node, program string, args ...string) (C
 	}
 	defer os.Remove(output.Name())
 	defer output.Close()
-	code, failure := l.lab.Exec(ctx, live.NewProgram(node, append([]string{program}, args...)), live.Files{input, output, output}, nil)
+	code, failure := l.lab.Exec(ctx, console.NewProgram(node, append([]string{program}, args...)), console.Files{input, output, output}, nil)
 	written, err := os.ReadFile(output.Name())
 	if failure != nil {
 		return Command{ExitCode: -1, Output: string(written)}, failure

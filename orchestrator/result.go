@@ -1,9 +1,9 @@
 package orchestrator
 
 import (
-	"github.com/meshbed/meshbed/orchestrator/internal/inspect"
-	"github.com/meshbed/meshbed/orchestrator/internal/live"
+	"github.com/meshbed/meshbed/orchestrator/internal/lab/console"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/internal/show/inspect"
 )
 
 // The parts of a Result. Their fields are those of result.json, which docs/results.md describes.
@@ -47,11 +47,11 @@ type (
 // A running lab, as `meshbed status --format json` gives it. docs/labs.md lists the fields.
 type (
 	// Status holds a lab's Reachability, Nodes and Links at one moment.
-	Status = live.Status
+	Status = console.Status
 	// NodeStatus is one node, with its Addresses and Routes.
-	NodeStatus = live.Node
+	NodeStatus = console.Node
 	// Route is one route of a node's kernel.
-	Route = live.Route
+	Route = console.Route
 	// LinkStatus is the link Between two nodes on one Radio.
 	LinkStatus = inspect.Link
 	// Direction is the delay, jitter, loss and rate of one direction of a link.

@@ -5,9 +5,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/capture"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
-	"github.com/meshbed/meshbed/orchestrator/internal/timeline"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure/capture"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure/timeline"
 )
 
 // Recording is what a job keeps besides its result: the timeline for the report, and the capture.

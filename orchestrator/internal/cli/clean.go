@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/docker"
+	"github.com/meshbed/meshbed/orchestrator/internal/lab/docker"
 )
 
 func cleanCommand() *cobra.Command {

@@ -13,10 +13,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
-	"github.com/meshbed/meshbed/orchestrator/internal/capacity"
-	"github.com/meshbed/meshbed/orchestrator/internal/daemons"
-	"github.com/meshbed/meshbed/orchestrator/internal/docker"
-	"github.com/meshbed/meshbed/orchestrator/internal/netns"
+	"github.com/meshbed/meshbed/orchestrator/internal/backend/capacity"
+	"github.com/meshbed/meshbed/orchestrator/internal/lab/daemons"
+	"github.com/meshbed/meshbed/orchestrator/internal/lab/docker"
+	"github.com/meshbed/meshbed/orchestrator/internal/lab/netns"
 )
 
 func doctorCommand() *cobra.Command {

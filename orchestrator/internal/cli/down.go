@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/ci"
-	"github.com/meshbed/meshbed/orchestrator/internal/labs"
+	"github.com/meshbed/meshbed/orchestrator/internal/cli/registry"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
+	"github.com/meshbed/meshbed/orchestrator/internal/show/ci"
 )
 
 func downCommand() *cobra.Command {
@@ -20,7 +20,7 @@ func downCommand() *cobra.Command {
 		Short: "Stop a lab, print a summary and write the result folder",
 		Args:  cobra.NoArgs,
 	}
-	actsOnLab(command, func(lab *labs.Lab, _ []string) error {
+	actsOnLab(command, func(lab *registry.Lab, _ []string) error {
 		if flags.junit != "" {
 			if err := ci.CheckJUnit(flags.junit); err != nil {
 				return err

@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/labs"
-	"github.com/meshbed/meshbed/orchestrator/internal/live"
-	"github.com/meshbed/meshbed/orchestrator/internal/terminal"
+	"github.com/meshbed/meshbed/orchestrator/internal/cli/registry"
+	"github.com/meshbed/meshbed/orchestrator/internal/cli/terminal"
+	"github.com/meshbed/meshbed/orchestrator/internal/lab/console"
 )
 
 func execCommand() *cobra.Command {
@@ -35,13 +35,13 @@ func execCommand() *cobra.Command {
 	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error {
 		return fmt.Errorf("%w; put -- before a command that has flags", err)
 	})
-	actsOnLab(command, func(lab *labs.Lab, args []string) error {
+	actsOnLab(command, func(lab *registry.Lab, args []string) error {
 		attached, err := terminal.Attach()
 		if err != nil {
 			return err
 		}
 		defer attached.Close()
-		program := live.NewProgram(args[0], args[1:])
+		program := console.NewProgram(args[0], args[1:])
 		if program.Terminal = attached.Terminal; program.Terminal {
 			program.Env = []string{"TERM=" + cmp.Or(os.Getenv("TERM"), "dumb")}
 		}

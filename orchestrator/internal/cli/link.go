@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/labs"
-	"github.com/meshbed/meshbed/orchestrator/internal/summary"
+	"github.com/meshbed/meshbed/orchestrator/internal/cli/registry"
+	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -29,7 +29,7 @@ func linkCommand() *cobra.Command {
 		},
 		ValidArgsFunction: completeNodes(2),
 	}
-	actsOnLab(command, func(lab *labs.Lab, args []string) error {
+	actsOnLab(command, func(lab *registry.Lab, args []string) error {
 		link, err := lab.Link(command.Context(), args[0], args[1], edit)
 		if err != nil {
 			return err

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/summary"
+	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
 	"github.com/meshbed/meshbed/topologies"
 )
 

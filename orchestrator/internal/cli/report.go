@@ -11,10 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
-	"github.com/meshbed/meshbed/orchestrator/internal/report"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure/timeline"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
-	"github.com/meshbed/meshbed/orchestrator/internal/sweep"
-	"github.com/meshbed/meshbed/orchestrator/internal/timeline"
+	"github.com/meshbed/meshbed/orchestrator/internal/show/report"
+	"github.com/meshbed/meshbed/orchestrator/internal/study/sweep"
 	"github.com/meshbed/meshbed/topologies"
 )
 

@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/capacity"
-	"github.com/meshbed/meshbed/orchestrator/internal/ci"
+	"github.com/meshbed/meshbed/orchestrator/internal/backend/capacity"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
+	"github.com/meshbed/meshbed/orchestrator/internal/show/ci"
 	"github.com/meshbed/meshbed/topologies"
 )
 

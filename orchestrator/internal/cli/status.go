@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/labs"
-	"github.com/meshbed/meshbed/orchestrator/internal/live"
+	"github.com/meshbed/meshbed/orchestrator/internal/cli/registry"
+	"github.com/meshbed/meshbed/orchestrator/internal/lab/console"
 )
 
 func statusCommand() *cobra.Command {
@@ -16,7 +16,7 @@ func statusCommand() *cobra.Command {
 		Short:             "Show the nodes, links and routes of a running lab",
 		ValidArgsFunction: completeNodes(math.MaxInt),
 	}
-	actsOnLab(command, func(lab *labs.Lab, nodes []string) error {
+	actsOnLab(command, func(lab *registry.Lab, nodes []string) error {
 		status, err := lab.Status(command.Context(), nodes...)
 		switch {
 		case err != nil:
@@ -31,9 +31,9 @@ func statusCommand() *cobra.Command {
 	return command
 }
 
-func printStatusJSON(command *cobra.Command, name string, status *live.Status) error {
+func printStatusJSON(command *cobra.Command, name string, status *console.Status) error {
 	return printJSON(command.OutOrStdout(), struct {
 		Name string `json:"name"`
-		*live.Status
+		*console.Status
 	}{name, status})
 }

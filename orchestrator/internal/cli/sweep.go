@@ -7,12 +7,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/ci"
-	"github.com/meshbed/meshbed/orchestrator/internal/progress"
-	"github.com/meshbed/meshbed/orchestrator/internal/report"
+	"github.com/meshbed/meshbed/orchestrator/internal/cli/progress"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
-	"github.com/meshbed/meshbed/orchestrator/internal/summary"
-	"github.com/meshbed/meshbed/orchestrator/internal/sweep"
+	"github.com/meshbed/meshbed/orchestrator/internal/show/ci"
+	"github.com/meshbed/meshbed/orchestrator/internal/show/report"
+	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
+	"github.com/meshbed/meshbed/orchestrator/internal/study/sweep"
 	"github.com/meshbed/meshbed/topologies"
 )
 

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/summary"
+	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
 	"github.com/meshbed/meshbed/topologies"
 )
 

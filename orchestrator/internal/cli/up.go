@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/labs"
+	"github.com/meshbed/meshbed/orchestrator/internal/cli/registry"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
-	"github.com/meshbed/meshbed/orchestrator/internal/summary"
+	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
 )
 
 type upFlags struct {
@@ -47,7 +47,7 @@ Either writes the result folder.`,
 }
 
 func (f *upFlags) up(command *cobra.Command, source string) error {
-	leave := labs.Detached()
+	leave := registry.Detached()
 	scenario, err := f.source.load(source)
 	if err == nil && leave == nil {
 		err = f.trust.vet(command, source, scenario)
@@ -56,7 +56,7 @@ func (f *upFlags) up(command *cobra.Command, source string) error {
 		return err
 	}
 	if f.detach && leave == nil {
-		code, err := labs.Detach(command.Context())
+		code, err := registry.Detach(command.Context())
 		return cmp.Or(err, exitWith(code))
 	}
 	f.options.Note = func(note string) { command.PrintErrln(note) }
@@ -64,8 +64,8 @@ func (f *upFlags) up(command *cobra.Command, source string) error {
 	if err != nil {
 		return err
 	}
-	f.name = cmp.Or(f.name, labs.NameFor(trial.Plan.Name))
-	claim, err := labs.NewClaim(f.name)
+	f.name = cmp.Or(f.name, registry.NameFor(trial.Plan.Name))
+	claim, err := registry.NewClaim(f.name)
 	if err != nil {
 		return err
 	}
@@ -117,7 +117,7 @@ func (f *upFlags) announce(command *cobra.Command, lab *runner.Lab, leave func(l
 		{"open a shell in a node", "meshbed exec " + status.Nodes[status.Names[0]].Hostname},
 		{"stop it and write the result", stop},
 	})
-	if names, _ := labs.Running(); len(names) > 1 {
+	if names, _ := registry.Running(); len(names) > 1 {
 		page.Line("You have other labs, so add --name " + f.name + " to each command.")
 	}
 	if page.Err() != nil || leave == nil {

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/impairments"
-	"github.com/meshbed/meshbed/orchestrator/internal/forwarding"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure/forwarding"
 	"github.com/meshbed/meshbed/topologies"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/forwarding"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure/forwarding"
 )
 
 // Progress is the state of a run at one moment.

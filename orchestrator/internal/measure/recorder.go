@@ -11,7 +11,7 @@ import (
 
 	"github.com/meshbed/meshbed/daemon"
 	"github.com/meshbed/meshbed/impairments"
-	"github.com/meshbed/meshbed/orchestrator/internal/forwarding"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure/forwarding"
 	"github.com/meshbed/meshbed/topologies"
 )
 

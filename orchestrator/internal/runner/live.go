@@ -5,15 +5,15 @@ import (
 	"errors"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
-	"github.com/meshbed/meshbed/orchestrator/internal/live"
+	"github.com/meshbed/meshbed/orchestrator/internal/lab/console"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/topologies"
 )
 
 // Lab is a trial that runs until it is stopped.
 type Lab struct {
-	live.Client
-	Door *live.Door
+	console.Client
+	Door *console.Door
 
 	// The outcome is set before ended is closed.
 	ended  chan struct{}
@@ -27,7 +27,7 @@ func (t *Trial) Start(ctx context.Context) (*Lab, error) {
 	if t.options.Backend == backend.Virtual {
 		return nil, topologies.Place{File: "--backend virtual"}.Errorf("a live lab needs real nodes; use netns or docker")
 	}
-	door, err := live.NewDoor()
+	door, err := console.NewDoor()
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +54,7 @@ func (t *Trial) Start(ctx context.Context) (*Lab, error) {
 
 // Stop ends the lab, and returns what Wait does.
 func (l *Lab) Stop() (*measure.Result, error) {
-	if err := l.Client.Stop(context.Background()); err != nil && !errors.Is(err, live.ErrStopped) {
+	if err := l.Client.Stop(context.Background()); err != nil && !errors.Is(err, console.ErrStopped) {
 		return nil, err
 	}
 	return l.Wait()

@@ -16,12 +16,12 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
-	"github.com/meshbed/meshbed/orchestrator/internal/capture"
-	"github.com/meshbed/meshbed/orchestrator/internal/docker"
+	"github.com/meshbed/meshbed/orchestrator/internal/lab/docker"
+	"github.com/meshbed/meshbed/orchestrator/internal/lab/netns"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
-	"github.com/meshbed/meshbed/orchestrator/internal/netns"
-	"github.com/meshbed/meshbed/orchestrator/internal/report"
-	"github.com/meshbed/meshbed/orchestrator/internal/timeline"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure/capture"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure/timeline"
+	"github.com/meshbed/meshbed/orchestrator/internal/show/report"
 	"github.com/meshbed/meshbed/orchestrator/internal/virtual"
 	"github.com/meshbed/meshbed/topologies"
 )

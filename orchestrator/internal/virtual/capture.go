@@ -5,7 +5,7 @@ import (
 
 	"github.com/meshbed/meshbed/daemon/wire"
 	"github.com/meshbed/meshbed/impairments"
-	"github.com/meshbed/meshbed/orchestrator/internal/capture"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure/capture"
 )
 
 // discardPort is where test traffic goes on the real back ends.

@@ -6,7 +6,7 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/capacity"
+	"github.com/meshbed/meshbed/orchestrator/internal/backend/capacity"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 )
 

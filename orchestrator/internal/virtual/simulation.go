@@ -8,8 +8,8 @@ import (
 	"github.com/meshbed/meshbed/daemon"
 	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
-	"github.com/meshbed/meshbed/orchestrator/internal/capture"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure/capture"
 	"github.com/meshbed/meshbed/topologies"
 )
 

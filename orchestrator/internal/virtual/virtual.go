@@ -13,9 +13,9 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
-	"github.com/meshbed/meshbed/orchestrator/internal/capacity"
-	"github.com/meshbed/meshbed/orchestrator/internal/forwarding"
+	"github.com/meshbed/meshbed/orchestrator/internal/backend/capacity"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure/forwarding"
 	"github.com/meshbed/meshbed/topologies"
 )
 
