@@ -50,7 +50,7 @@ e2e:
 
 # The packages that have goroutines. A lab's supervisor and its daemons are the test binary too, and end at their first race.
 race:
-	CGO_ENABLED=1 GORACE=halt_on_error=1 $(GO) test -race ./orchestrator/... ./impairments/... ./daemon/cmd/... ./daemon/internal/host/... ./daemon/internal/status
+	CGO_ENABLED=1 GORACE=halt_on_error=1 $(GO) test -race ./orchestrator/... ./impairments/... ./daemon/cmd/... ./daemon/internal/host/... ./daemon/internal/pages
 
 fuzz:
 	GO='$(GO)' .ci/fuzz '$(FUZZTIME)' '$(FUZZ)'

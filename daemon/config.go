@@ -10,7 +10,9 @@ import (
 
 // An Interface is one radio, or any other link, on which the protocol runs.
 type Interface struct {
-	Name    string
+	// Name is the name that the host has for it, such as "wlan0".
+	Name string
+	// Address is its own address. A Router needs one; Serve can find it.
 	Address netip.Addr
 	// Level is the radio's place in a hierarchy, from 1; 0 means 1.
 	Level int
@@ -37,11 +39,12 @@ type Config struct {
 	// Of the entries that hold a destination, the longest decides, and Reject
 	// wins a tie. One that no entry holds is accepted only if Accept is empty.
 	Accept, Reject []netip.Prefix
+	// Options tune the protocol. Start from DefaultOptions.
 	Options
 	// Seed decides jitter and the first sequence numbers. Give each node, and
 	// each start of a node, another.
 	Seed uint64
-	// Host matters to Serve alone.
+	// Host says how Serve fits into its host. A Router ignores it.
 	Host HostOptions
 }
 

@@ -16,7 +16,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/meshbed/meshbed/daemon/internal/status"
+	"github.com/meshbed/meshbed/daemon/internal/pages"
 )
 
 const usage = `holsrd is an OLSR routing daemon (RFC 3626) with HOLSR, MORHE, OLSR trees,
@@ -82,7 +82,10 @@ func command(version string, args []string) (int, error) {
 	if err != nil || *check {
 		return exitBadInput, err
 	}
-	return exitFailure, runDaemon(c, *path)
+	if err = runDaemon(c, *path); errors.Is(err, errNotLinux) {
+		err = fmt.Errorf("%w; to try the protocol here, use meshbed run --backend virtual", err)
+	}
+	return exitFailure, err
 }
 
 // parseFlags lets flags follow the other arguments, which it returns.
@@ -180,5 +183,5 @@ func statusCommand(args []string) (int, error) {
 		encoder.SetIndent("", "  ")
 		return exitFailure, encoder.Encode(state)
 	}
-	return exitFailure, status.WriteTables(os.Stdout, state)
+	return exitFailure, pages.WriteTables(os.Stdout, state)
 }

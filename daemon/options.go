@@ -9,21 +9,36 @@ import (
 // Options tune the protocol. Start from DefaultOptions: the zero value is not
 // valid.
 type Options struct {
+	// Protocol is the base protocol with its timing extensions.
 	Protocol Protocol
-	// Validity times are three times these. MID and HNA follow TCInterval.
-	HelloInterval, TCInterval time.Duration
-	TCRedundancy              int
-	MPRCoverage               int
-	Willingness               int
-	Hysteresis                bool
-	Metric                    Metric
-	ETXEncoding               ETXEncoding
+	// HelloInterval is the time between HELLOs. A link holds for three.
+	HelloInterval time.Duration
+	// TCInterval is the time between TC, MID and HNA messages. Each holds for three.
+	TCInterval time.Duration
+	// TCRedundancy is what a TC lists: 0 for the MPR selectors, 1 for the MPRs
+	// too, 2 for all neighbours (RFC 3626 §15.1).
+	TCRedundancy int
+	// MPRCoverage is how many multipoint relays (MPRs) should cover each two-hop
+	// neighbour, at least 1 (RFC 3626 §16.1).
+	MPRCoverage int
+	// Willingness is how readily the node relays, from 0 (never) to 7 (always).
+	Willingness int
+	// Hysteresis uses a link only after several packets in a row (RFC 3626 §14).
+	Hysteresis bool
+	// Metric is what routes minimise.
+	Metric Metric
+	// ETXEncoding matters only where Metric is ETX.
+	ETXEncoding ETXEncoding
 	// Bundle lets messages share a packet.
 	Bundle bool
 
-	MORHE    MORHEOptions
-	Trees    TreesOptions
-	IOLSR    IOLSROptions
+	// MORHE applies where Protocol.Base is MORHE.
+	MORHE MORHEOptions
+	// Trees applies where Protocol.Base is Trees.
+	Trees TreesOptions
+	// IOLSR applies where Protocol.IOLSR is set.
+	IOLSR IOLSROptions
+	// FastOLSR applies where Protocol.FastOLSR is set.
 	FastOLSR FastOLSROptions
 }
 
@@ -48,7 +63,10 @@ const (
 
 // MORHEOptions switch MORHE's two reductions of HNA messages.
 type MORHEOptions struct {
-	RedundancyCheck, Compacting bool
+	// RedundancyCheck leaves out the addresses that an announced prefix covers.
+	RedundancyCheck bool
+	// Compacting merges adjacent prefixes before they are announced.
+	Compacting bool
 }
 
 // TreesOptions tune OLSR trees.
@@ -62,6 +80,7 @@ type TreesOptions struct {
 
 // IOLSROptions tune iOLSR.
 type IOLSROptions struct {
+	// Growth is how intervals grow while nothing changes.
 	Growth Growth
 }
 
@@ -77,10 +96,12 @@ const (
 
 // FastOLSROptions tune Fast-OLSR.
 type FastOLSROptions struct {
+	// Mode says when the node is in fast mode.
 	Mode FastMode
-	// Interval is the time between Fast-Hellos. With 0, the node chooses it so
-	// as to lose no more than TargetLoss, a share between 0 and 1.
-	Interval   time.Duration
+	// Interval is the time between Fast-Hellos. With 0, the node chooses it.
+	Interval time.Duration
+	// TargetLoss is the share of packets, between 0 and 1, that a node which
+	// chooses its Interval aims to lose at most.
 	TargetLoss float64
 }
 
@@ -114,8 +135,10 @@ func DefaultOptions() Options {
 // An OptionKey describes one key of Options.Set.
 type OptionKey struct {
 	// Key is dotted where it belongs to an extension: "morhe.compacting".
-	Key  string
+	Key string
+	// Kind is the form of its value.
 	Kind OptionKind
+	// Help says in one line what it does.
 	Help string
 	// Choices are the values of a ChoiceOption, or the words that another kind
 	// takes besides its own values.

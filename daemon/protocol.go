@@ -18,8 +18,12 @@ const (
 
 // A Protocol is a base and the timing extensions on top of it.
 type Protocol struct {
-	Base            Base
-	IOLSR, FastOLSR bool
+	// Base decides how the network is organised.
+	Base Base
+	// IOLSR lengthens the intervals of messages while nothing changes.
+	IOLSR bool
+	// FastOLSR keeps the links of a fast-moving node with frequent, tiny HELLOs.
+	FastOLSR bool
 }
 
 // ParseProtocol reads names joined by "+", such as "holsr+iolsr". A timing

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/meshbed/meshbed/daemon/internal/host"
-	"github.com/meshbed/meshbed/daemon/internal/status"
+	"github.com/meshbed/meshbed/daemon/internal/pages"
 )
 
 // QueryStatus asks the daemon at a status socket for all that it knows. With ""
@@ -31,7 +31,7 @@ func query[T any](ctx context.Context, socket, page string) (value T, err error)
 	}
 	conn, err := host.DialUnix(socket)
 	if err == nil {
-		value, err = status.Get[T](ctx, conn, page)
+		value, err = pages.Get[T](ctx, conn, page)
 	}
 	if err != nil {
 		return value, fmt.Errorf("no holsrd answers at %s: %w", socket, err)

@@ -1,6 +1,10 @@
 // Package daemon is holsrd: OLSR (RFC 3626) with HOLSR, MORHE, OLSR trees,
 // iOLSR and Fast-OLSR. A Router is the protocol as a state machine with no
-// I/O, and Serve runs one on a Linux host.
+// I/O, Serve runs one on a Linux host, and Main is the command line.
+//
+// What a Router gives back is defined in package [protocol], and what it tells
+// of itself in package [github.com/meshbed/meshbed/daemon/status]. Package
+// [github.com/meshbed/meshbed/daemon/wire] reads and writes its packets.
 package daemon
 
 import (
@@ -10,18 +14,19 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/daemon/internal/olsr"
+	"github.com/meshbed/meshbed/daemon/protocol"
 )
 
-// What a Router hands to its host.
+// What a Router hands to its host. Package [protocol] documents the fields.
 type (
 	// Output holds packets to broadcast and route changes to apply, in order.
-	Output = olsr.Output
+	Output = protocol.Output
 	// A Packet is a UDP payload for the interface of that index in the Config.
-	Packet = olsr.Packet
+	Packet = protocol.Packet
 	// A Route is one entry of the forwarding table.
-	Route = olsr.Route
+	Route = protocol.Route
 	// A RouteChange adds, replaces or removes the route for a prefix.
-	RouteChange = olsr.RouteChange
+	RouteChange = protocol.RouteChange
 )
 
 // A Router is one node's protocol as a state machine. It has no goroutine,

@@ -1,6 +1,12 @@
 package daemon
 
-import "context"
+import (
+	"context"
+	"errors"
+	"runtime"
+)
+
+var errNotLinux = errors.New("holsrd sets Linux's routes and cannot run on " + runtime.GOOS)
 
 // Serve runs the protocol on this host's interfaces and keeps the kernel's
 // routes, until ctx ends. It then says goodbye to its neighbours, removes its

@@ -13,14 +13,14 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/daemon/internal/host"
-	"github.com/meshbed/meshbed/daemon/internal/status"
+	"github.com/meshbed/meshbed/daemon/internal/pages"
 )
 
 const (
-	// One change of an interface comes as several notices; settle lets them
+	// One change of an interface comes as several notices; settleTime lets them
 	// gather. scanGap bounds the work when the notices never stop.
-	settle  = 10 * time.Millisecond
-	scanGap = 250 * time.Millisecond
+	settleTime = 10 * time.Millisecond
+	scanGap    = 250 * time.Millisecond
 
 	// receiveLimit packets from one socket are followed by a look at the timers.
 	receiveLimit = 256
@@ -49,10 +49,10 @@ type server struct {
 	reloaded        bool
 	stopping        bool
 	outgoing        [][]byte
-	complaints      throttle
-	// alarm is when the last step asked for the next, and nap how long it let packets lie.
-	alarm, nap time.Duration
-	stalls     stalls
+	errorLog        throttle
+	// alarm is when the last step asked for the next, and pause how long it let packets lie.
+	alarm, pause time.Duration
+	stalls       stalls
 }
 
 func serve(ctx context.Context, c Config, reloads <-chan Config) error {
@@ -62,10 +62,10 @@ func serve(ctx context.Context, c Config, reloads <-chan Config) error {
 	if c.Host = c.hostOptions(); c.Seed == 0 {
 		c.Seed = rand.Uint64()
 	}
-	s := &server{config: c, complaints: throttle{}, alarm: host.Never}
-	var helpers sync.WaitGroup
+	s := &server{config: c, errorLog: throttle{}, alarm: host.Never}
+	var background sync.WaitGroup
 	defer s.close()
-	defer helpers.Wait()
+	defer background.Wait()
 
 	// The status socket comes first: it keeps a second daemon off our routes.
 	listeners, err := listen(c.Host)
@@ -79,11 +79,11 @@ func serve(ctx context.Context, c Config, reloads <-chan Config) error {
 		return err
 	}
 	for _, l := range listeners {
-		helpers.Go(func() { status.Serve(l.Accept, s) })
+		background.Go(func() { pages.Serve(l.Accept, s) })
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	helpers.Go(func() { s.obey(ctx, reloads) })
+	background.Go(func() { s.forwardRequests(ctx, reloads) })
 	return s.poller.Run(s.step)
 }
 
@@ -155,8 +155,8 @@ func (s *server) close() {
 	}
 }
 
-// obey passes reloads, and the end of ctx, to the event loop.
-func (s *server) obey(ctx context.Context, reloads <-chan Config) {
+// forwardRequests passes reloads, and the end of ctx, to the event loop.
+func (s *server) forwardRequests(ctx context.Context, reloads <-chan Config) {
 	for !s.stopping {
 		select {
 		case c := <-reloads:
@@ -192,33 +192,33 @@ func (s *server) step(ready []int) (done bool) {
 	}
 	received, oldest := s.receive(now, ready)
 	// A packet's age is by the wall clock, which may have been set.
-	s.noteStall(now, max(now-s.alarm, min(oldest, now-before)-s.nap))
+	s.noteStall(now, max(now-s.alarm, min(oldest, now-before)-s.pause))
 	s.clock = now
 	if s.monitor != nil && slices.Contains(ready, s.monitor.FD) {
 		s.notice(now)
 	}
 	if now >= s.scanAt {
-		s.complaints.report(now, "scan", s.scan(now))
+		s.errorLog.report(now, "scan", s.scan(now))
 	}
-	nap := s.pacer.Nap(now, received, s.patience())
+	pause := s.pacer.Pause(now, received, s.maxReadDelay())
 	deadline := host.Never
 	if s.router != nil {
 		if s.router.Deadline() <= now {
 			s.apply(now, s.router.Advance(now))
-			if nap == 0 { // the kernel echoes our broadcasts, which must not wake us
+			if pause == 0 { // the kernel echoes our broadcasts, which must not wake us
 				s.receive(now, nil)
 			}
 		}
 		deadline = s.router.Deadline()
 	}
-	s.complaints.report(now, "routes", s.table.Flush(now))
+	s.errorLog.report(now, "routes", s.table.Flush(now))
 	deadline = min(deadline, s.scanAt, s.table.Deadline())
-	if nap > 0 {
-		deadline = min(deadline, now+nap)
+	if pause > 0 {
+		deadline = min(deadline, now+pause)
 	} else {
 		s.watchPorts(now)
 	}
-	s.alarm, s.nap = max(deadline, now), nap
+	s.alarm, s.pause = max(deadline, now), pause
 	s.poller.SetAlarm(deadline)
 	return false
 }
@@ -226,14 +226,14 @@ func (s *server) step(ready []int) (done bool) {
 func (s *server) noteStall(now, length time.Duration) {
 	s.stalls.add(now, length)
 	if length > s.config.HelloInterval {
-		s.complaints.report(now, "stall", fmt.Errorf("held up for %v, which neighbours take for lost HELLOs", length.Round(time.Millisecond)))
+		s.errorLog.report(now, "stall", fmt.Errorf("held up for %v, which neighbours take for lost HELLOs", length.Round(time.Millisecond)))
 	}
 }
 
-// patience is how long a packet may lie unread: MAXJITTER, for which a relayed
+// maxReadDelay is how long a packet may lie unread: MAXJITTER, for which a relayed
 // message may be held in any case (RFC 3626 §3.5). The Router is told when each
 // really arrived, so the two waits do not add up. Fast-OLSR cannot spare the time.
-func (s *server) patience() time.Duration {
+func (s *server) maxReadDelay() time.Duration {
 	if s.config.Protocol.FastOLSR {
 		return 0
 	}
@@ -249,7 +249,7 @@ func (s *server) notice(now time.Duration) {
 		}
 	})
 	if changed {
-		s.scanAt = min(s.scanAt, max(now+settle, s.scanned+scanGap))
+		s.scanAt = min(s.scanAt, max(now+settleTime, s.scanned+scanGap))
 	}
 }
 
@@ -272,7 +272,7 @@ func (s *server) receive(now time.Duration, ready []int) (count int, oldest time
 func (s *server) watchPorts(now time.Duration) {
 	for _, p := range s.ports {
 		if p.socket != nil && !p.watched {
-			s.complaints.report(now, "epoll", s.poller.WatchOnce(p.socket.FD))
+			s.errorLog.report(now, "epoll", s.poller.WatchOnce(p.socket.FD))
 			p.watched = true
 		}
 	}
@@ -288,7 +288,7 @@ func (s *server) apply(now time.Duration, out Output) {
 			}
 		}
 		if p.socket != nil {
-			s.complaints.report(now, "send", s.batch.Send(p.socket, s.outgoing))
+			s.errorLog.report(now, "send", s.batch.Send(p.socket, s.outgoing))
 		}
 	}
 	for _, change := range out.Routes {

@@ -2,12 +2,6 @@
 
 package daemon
 
-import (
-	"context"
-	"errors"
-	"runtime"
-)
-
-var errNotLinux = errors.New("holsrd sets Linux's routes and cannot run on " + runtime.GOOS + "; to try the protocol here, use meshbed run --backend virtual")
+import "context"
 
 func serve(context.Context, Config, <-chan Config) error { return errNotLinux }

@@ -21,9 +21,9 @@ func (s *stalls) add(now, length time.Duration) {
 	}
 }
 
-func (s stalls) at(now time.Duration) (told []Stall) {
+func (s stalls) at(now time.Duration) (recent []Stall) {
 	for _, one := range s {
-		told = append(told, Stall{AgoS: (now - one.ended).Seconds(), LengthS: one.length.Seconds()})
+		recent = append(recent, Stall{AgoS: (now - one.ended).Seconds(), LengthS: one.length.Seconds()})
 	}
-	return told
+	return recent
 }

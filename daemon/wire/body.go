@@ -54,9 +54,11 @@ func (l List) Quality(i int) [QualityLen]byte {
 
 // A TC is the body of a TC or LQ_TC message (RFC 3626 §9.1).
 type TC struct {
+	// ANSN is the advertised neighbour sequence number. It steps when the list changes.
 	ANSN uint16
 	// Reserved is zero in the RFC. In LQ_TC it holds olsrd's two border bytes.
-	Reserved   uint16
+	Reserved uint16
+	// Neighbours are the main addresses that the originator advertises.
 	Neighbours List
 }
 

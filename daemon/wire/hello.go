@@ -48,15 +48,20 @@ const (
 
 // A Hello is the body of a HELLO or LQ_HELLO message (RFC 3626 §6.1).
 type Hello struct {
-	Reserved    uint16
-	Htime       Time
+	// Reserved is zero in the RFC.
+	Reserved uint16
+	// Htime is the sender's HELLO interval.
+	Htime Time
+	// Willingness is how readily the sender relays, from 0 (never) to 7 (always).
 	Willingness uint8
 	blocks      List
 }
 
 // A Block lists the interface addresses that share a link code.
 type Block struct {
-	Code      LinkCode
+	// Code is the state of the links and of their neighbours.
+	Code LinkCode
+	// Addresses are those of the neighbours' interfaces.
 	Addresses List
 }
 

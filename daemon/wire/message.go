@@ -65,11 +65,18 @@ func (t Type) String() string {
 
 // A Header is the part that all messages share (RFC 3626 §3.3.2).
 type Header struct {
-	Type       Type
-	Vtime      Time
+	// Type says what the body holds.
+	Type Type
+	// Vtime is how long the content holds.
+	Vtime Time
+	// Originator is the main address of the node that made the message.
 	Originator netip.Addr
-	TTL, Hops  uint8
-	Seq        uint16
+	// TTL is the number of hops that it may still take.
+	TTL uint8
+	// Hops is the number of times that it has been relayed.
+	Hops uint8
+	// Seq numbers it among all of its originator's messages.
+	Seq uint16
 }
 
 // AppendMessage appends a whole message, in the family of its originator.

@@ -36,7 +36,7 @@ func newClaims(in *olsr.Instance) *claims {
 	c := &claims{in: in, byMobile: map[netip.Addr]claim{}}
 	c.expiry, c.sender = in.Node().NewTimer(c.expire), in.Node().NewTimer(c.send)
 	in.Handle(wire.TypeFastLink, olsr.Flooded, c.receive)
-	in.Plug(olsr.Hooks{Accepted: c.noteTC, Scope: c.hurry, Arc: c.allows, Event: c.watch})
+	in.Plug(olsr.Hooks{Accepted: c.noteTC, Scope: c.expedite, Arc: c.allows, Event: c.watch})
 	return c
 }
 
@@ -71,9 +71,9 @@ func (c *claims) noteTC(r *olsr.Received) {
 	}
 }
 
-// hurry relays a FAST_LINK at once, and with it the TC that waits before it. It
+// expedite relays a FAST_LINK at once, and with it the TC that waits before it. It
 // goes no further than that TC, which a hierarchy may keep within a cluster.
-func (c *claims) hurry(r *olsr.Received, v *olsr.Verdict) {
+func (c *claims) expedite(r *olsr.Received, v *olsr.Verdict) {
 	if r.Type() != wire.TypeFastLink {
 		return
 	}

@@ -102,7 +102,7 @@ func (a *agent) judge() {
 	switch {
 	case !a.mobile.fast && a.motion.moving(node.Now()):
 		a.enter()
-	case a.mobile.fast && a.motion.parked(node.Now()):
+	case a.mobile.fast && a.motion.stationary(node.Now()):
 		a.mobile.stop()
 	}
 }

@@ -88,13 +88,13 @@ func (m *mobile) tick() {
 		return
 	}
 	// A relay that is silent while a new one answers has been left behind.
-	patience := missedCalls
+	maxUnanswered := missedCalls
 	if m.handover {
-		patience--
+		maxUnanswered--
 	}
 	m.handover = false
 	for i := len(m.relays) - 1; i >= 0; i-- {
-		if m.relays[i].unanswered >= patience {
+		if m.relays[i].unanswered >= maxUnanswered {
 			dropLinks(m.in, m.relays[i].address)
 		}
 	}

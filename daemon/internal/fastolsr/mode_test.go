@@ -36,7 +36,7 @@ func TestTheMobileAloneEntersFastModeAndFallsSilentOnceItParks(t *testing.T) {
 				}
 				// The link must last through the switch back.
 				if r.RunUntil(40*time.Second, func() bool { _, fate := r.Walk(r.centre, r.mobile.Addr()); return fate != simnet.Arrived }) {
-					t.Fatalf("the parked mobile was lost at %v", r.Now())
+					t.Fatalf("the stationary mobile was lost at %v", r.Now())
 				}
 			}
 			neverFast(t, append(r.cells, r.centre)...)

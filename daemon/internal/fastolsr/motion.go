@@ -79,17 +79,17 @@ func (m *motion) expire(now time.Duration) {
 	})
 }
 
-// veteran is the neighbour that has been present for longest, companions aside.
-func (m *motion) veteran() visit { return m.present[len(m.present)/companions] }
+// oldest is the neighbour that has been present for longest, companions aside.
+func (m *motion) oldest() visit { return m.present[len(m.present)/companions] }
 
 // moving reports whether the neighbourhood has turned over twice: a neighbour
 // came after another had left, and was gone before the present ones came. Once
 // is not enough, as a fixed node sees that when its neighbours are replaced.
 func (m *motion) moving(now time.Duration) bool {
-	if len(m.present) == 0 || now-m.veteran().first >= briefStay*m.hello {
+	if len(m.present) == 0 || now-m.oldest().first >= briefStay*m.hello {
 		return false
 	}
-	third := m.veteran()
+	third := m.oldest()
 	var second *visit
 	for i := range m.gone {
 		v := &m.gone[i]
@@ -124,11 +124,11 @@ func (m *motion) visitsOf(a netip.Addr) (visits []visit) {
 	return visits
 }
 
-// parked reports whether the neighbours have stayed for long, or none has been
+// stationary reports whether the neighbours have stayed for long, or none has been
 // heard for as long.
-func (m *motion) parked(now time.Duration) bool {
+func (m *motion) stationary(now time.Duration) bool {
 	if len(m.present) > 0 {
-		return now-m.veteran().first >= longStay*m.hello
+		return now-m.oldest().first >= longStay*m.hello
 	}
 	return !slices.ContainsFunc(m.gone, func(v visit) bool { return now-v.last < longStay*m.hello })
 }

@@ -8,8 +8,8 @@ import (
 	"github.com/meshbed/meshbed/daemon/wire"
 )
 
-// farewells is the number of empty full HTCs that follow the last entry.
-const farewells = 2
+// withdrawals is the number of empty full HTCs that follow the last entry.
+const withdrawals = 2
 
 // An announcer sends a node's own HTCs on one level: the whole list at the pace
 // of TCs, and its changes in between.
@@ -21,7 +21,7 @@ type announcer struct {
 	current, sent list
 	seq           uint16
 	lastChange    time.Duration
-	farewells     int
+	withdrawals   int
 }
 
 func newAnnouncer(in *olsr.Instance) *announcer {
@@ -48,7 +48,7 @@ func (a *announcer) set(entries list) {
 
 // repeat sends the whole list soon, for those that lack it.
 func (a *announcer) repeat() {
-	if len(a.current) > 0 || a.farewells > 0 {
+	if len(a.current) > 0 || a.withdrawals > 0 {
 		a.periodic.SendSoon()
 	}
 }
@@ -64,25 +64,25 @@ func (a *announcer) sendUpdate() {
 	}
 	for _, share := range a.pack(changes) {
 		a.seq++
-		a.send(htc{form: update, seq: a.seq, parts: 1, entries: share}, a.periodic.Beat().Validity)
+		a.send(htc{form: update, seq: a.seq, parts: 1, entries: share}, a.periodic.Timing().Validity)
 	}
 	a.sent, a.lastChange = a.current, a.in.Node().Now()
 }
 
-func (a *announcer) sendFull(beat olsr.Beat) bool {
+func (a *announcer) sendFull(timing olsr.Timing) bool {
 	if !slices.Equal(a.sent, a.current) {
 		a.seq++
-		a.sent, a.lastChange, a.farewells = a.current, a.in.Node().Now(), farewells+1
+		a.sent, a.lastChange, a.withdrawals = a.current, a.in.Node().Now(), withdrawals+1
 	}
 	if len(a.sent) == 0 {
-		if a.farewells == 0 {
+		if a.withdrawals == 0 {
 			return false
 		}
-		a.farewells--
+		a.withdrawals--
 	}
 	shares := a.pack(a.sent)
 	for i, share := range shares {
-		a.send(htc{form: full, seq: a.seq, part: uint16(i), parts: uint16(len(shares)), entries: share}, beat.Validity)
+		a.send(htc{form: full, seq: a.seq, part: uint16(i), parts: uint16(len(shares)), entries: share}, timing.Validity)
 	}
 	return true
 }

@@ -13,13 +13,13 @@ import (
 func (h *hierarchy) announce(t *olsr.Table, views []view) {
 	var beneath list
 	for i, l := range h.levels[:h.top] {
-		within := l.holdings(views[i]).sort()
+		within := l.clusterEntries(views[i]).sort()
 		var above list
 		if len(l.subnets) > 0 || slices.ContainsFunc(within, entry.network) {
 			above = h.above(i, views)
 		}
 		l.announcer.set(h.exceptions(within, slices.Concat(beneath, l.subnetEntries(), above)))
-		beneath = l.summarise(slices.Concat(within, l.lingering(t), beneath).sort(), above)
+		beneath = l.summarise(slices.Concat(within, l.recentlyLeft(t), beneath).sort(), above)
 	}
 	h.levels[h.top].announcer.set(beneath)
 	for _, idle := range h.levels[h.top+1:] {
@@ -29,9 +29,9 @@ func (h *hierarchy) announce(t *olsr.Table, views []view) {
 
 func (e entry) network() bool { return e.routed() && !e.IsSingleIP() }
 
-// holdings lists, in no order, the addresses of a level's cluster and all that its
+// clusterEntries lists, in no order, the addresses of a level's cluster and all that its
 // members announce.
-func (l *level) holdings(v view) (all list) {
+func (l *level) clusterEntries(v view) (all list) {
 	for _, a := range l.addresses {
 		all = append(all, hostEntry(a))
 	}
@@ -60,7 +60,7 @@ func (h *hierarchy) above(index int, views []view) (all list) {
 			v = views[i]
 		}
 		l := h.levels[i]
-		if all = append(all, l.holdings(v)...); l.heading {
+		if all = append(all, l.clusterEntries(v)...); l.heading {
 			all = append(all, l.subnetEntries()...)
 		}
 	}

@@ -28,9 +28,9 @@ type level struct {
 	heading  bool
 	seq      uint16
 	election election
-	// said is the last CIA that named a head, and retractions counts those that
+	// lastCIA is the last CIA that named a head, and retractions counts those that
 	// are still to take it back.
-	said        cia
+	lastCIA     cia
 	retractions int
 	// moved notes that the next HELLO is the first in a new cluster.
 	moved bool
@@ -82,8 +82,8 @@ func (l *level) resume() {
 		return
 	}
 	l.plug()
-	l.said, l.retractions = cia{head: l.in.Main()}, retractions
-	l.repair.greetings = 1
+	l.lastCIA, l.retractions = cia{head: l.in.Main()}, retractions
+	l.repair.joinRequests = 1
 	l.sendRequests()
 }
 
@@ -159,7 +159,7 @@ func (l *level) changeCluster() {
 
 // sendCIA follows each HELLO. The first in a new cluster is followed in turn by
 // all that the node has to say, which its neighbours will now relay.
-func (l *level) sendCIA(iface int, beat olsr.Beat) {
+func (l *level) sendCIA(iface int, timing olsr.Timing) {
 	l.expireOffers()
 	if l.heading {
 		l.seq++
@@ -168,14 +168,14 @@ func (l *level) sendCIA(iface int, beat olsr.Beat) {
 	var c cia
 	if l.head().IsValid() && !l.leaf() {
 		c = l.election.chosen
-		l.said, l.retractions = c, retractions
+		l.lastCIA, l.retractions = c, retractions
 	} else if l.retractions > 0 {
 		l.retractions--
-		c = cia{l.said.head, l.said.seq, lostHead}
+		c = cia{l.lastCIA.head, l.lastCIA.seq, lostHead}
 	}
 	if c.head.IsValid() {
 		var buf [ciaHeaderLen + 16]byte
-		l.in.Send(iface, olsr.Outgoing{Type: wire.TypeCIA, Validity: beat.Validity, TTL: 1, Body: c.append(buf[:0]), Urgent: true})
+		l.in.Send(iface, olsr.Outgoing{Type: wire.TypeCIA, Validity: timing.Validity, TTL: 1, Body: c.append(buf[:0]), Urgent: true})
 	}
 	if l.moved {
 		l.moved = false

@@ -8,17 +8,17 @@ import (
 	"github.com/meshbed/meshbed/daemon/wire"
 )
 
-// greetings is how often a newcomer asks its cluster for everything.
-const greetings = 2
+// joinRequests is how often a newcomer asks its cluster for everything.
+const joinRequests = 2
 
 // repair holds the request HTCs that are about to go out. They wait a little, so
 // that one node asks for all that missed the same message.
 type repair struct {
 	// heads are those to ask, in no order.
 	heads list
-	// greetings counts the requests to the whole cluster that are still due.
-	greetings int
-	timer     *olsr.Timer
+	// joinRequests counts the requests to the whole cluster that are still due.
+	joinRequests int
+	timer        *olsr.Timer
 	// nextEviction is when room may next be made for claims.
 	nextEviction time.Duration
 }
@@ -39,7 +39,7 @@ func (l *level) receiveHTC(r *olsr.Received) error {
 	l.wakeAfter(now + validity)
 	if result.refused {
 		l.node.OverLimit()
-		l.evictStrangers()
+		l.evictUnreachable()
 	}
 	if result.changed {
 		l.node.RoutesChanged()
@@ -50,9 +50,9 @@ func (l *level) receiveHTC(r *olsr.Received) error {
 	return nil
 }
 
-// evictStrangers makes room, at most once a second, by dropping the claims of heads
+// evictUnreachable makes room, at most once a second, by dropping the claims of heads
 // to which there is no path. Invented ones then cannot crowd out the real.
-func (l *level) evictStrangers() {
+func (l *level) evictUnreachable() {
 	now := l.node.Now()
 	if now < l.repair.nextEviction {
 		return
@@ -81,12 +81,12 @@ func (l *level) ask(c *claim) {
 // long that a newcomer cannot wait. By then its MPRs know that they are chosen.
 func (l *level) askAll() {
 	if l.in.Paced() {
-		l.repair.greetings = greetings
-		l.scheduleGreeting()
+		l.repair.joinRequests = joinRequests
+		l.scheduleJoinRequest()
 	}
 }
 
-func (l *level) scheduleGreeting() {
+func (l *level) scheduleJoinRequest() {
 	interval := l.node.Config().TCInterval
 	l.requestTimer().NoLaterThan(l.node.Now() + interval + l.node.Jitter(interval))
 }
@@ -106,10 +106,10 @@ func (l *level) sendRequests() {
 	})
 	r.heads = nil
 	switch {
-	case r.greetings > 0:
+	case r.joinRequests > 0:
 		heads = nil
-		if r.greetings--; r.greetings > 0 {
-			l.scheduleGreeting()
+		if r.joinRequests--; r.joinRequests > 0 {
+			l.scheduleJoinRequest()
 		}
 	case len(heads) == 0:
 		return
@@ -122,7 +122,7 @@ func (l *level) sendRequests() {
 // answer takes another node's request, which stands in for ours.
 func (l *level) answer(asked list) {
 	if len(asked) == 0 {
-		l.repair.greetings = max(l.repair.greetings-1, 0)
+		l.repair.joinRequests = max(l.repair.joinRequests-1, 0)
 		l.repeatAll()
 		return
 	}

@@ -63,11 +63,11 @@ func (l *level) recall(d *departures, hold time.Duration, present list) (address
 	return addresses
 }
 
-// lingering lists the nodes that have just left the cluster and are still in reach.
+// recentlyLeft lists the nodes that have just left the cluster and are still in reach.
 // Their old head speaks for them until a new one has had time to. It refuses those
 // out of reach for as long, or a packet would bounce between it and a head above
 // that has missed the update.
-func (l *level) lingering(t *olsr.Table) (still list) {
+func (l *level) recentlyLeft(t *olsr.Table) (still list) {
 	var present list
 	for _, a := range l.cluster().list {
 		present = append(present, hostEntry(a))

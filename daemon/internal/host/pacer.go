@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	// Below fewPackets in a nap, waking for each packet is as cheap.
+	// Below fewPackets in a pause, waking for each packet is as cheap.
 	fewPackets = 1.5
 	// manyPackets fill a third of the smallest socket buffer that Linux gives.
 	manyPackets = 64
@@ -20,15 +20,15 @@ type Pacer struct {
 	last time.Duration
 }
 
-// Nap takes the number of packets read now, and returns how long to leave the
-// sockets alone, at most patience. With 0, each packet should wake the caller.
+// Pause takes the number of packets read now, and returns how long to leave the
+// sockets alone, at most maxReadDelay. With 0, each packet should wake the caller.
 // The length is random so that neighbours do not fall into step.
-func (p *Pacer) Nap(now time.Duration, packets int, patience time.Duration) time.Duration {
+func (p *Pacer) Pause(now time.Duration, packets int, maxReadDelay time.Duration) time.Duration {
 	p.rate = p.rate*math.Exp((p.last-now).Seconds()) + float64(packets)
 	p.last = now
-	if p.rate*patience.Seconds() < fewPackets || packets >= 2*manyPackets {
+	if p.rate*maxReadDelay.Seconds() < fewPackets || packets >= 2*manyPackets {
 		return 0
 	}
-	longest := min(patience, time.Duration(manyPackets/p.rate*float64(time.Second)))
+	longest := min(maxReadDelay, time.Duration(manyPackets/p.rate*float64(time.Second)))
 	return longest - rand.N(longest/4+1)
 }

@@ -6,7 +6,7 @@ import (
 )
 
 func TestPacerSavesWakeUpsWithoutOverflowing(t *testing.T) {
-	const patience, length = 500 * time.Millisecond, 100 * time.Second
+	const maxReadDelay, length = 500 * time.Millisecond, 100 * time.Second
 	for _, c := range []struct{ perSecond, mostWakeUps int }{{1, 100}, {12, 300}, {100, 300}, {2000, 5000}} {
 		gap := time.Second / time.Duration(c.perSecond)
 		var p Pacer
@@ -14,11 +14,11 @@ func TestPacerSavesWakeUpsWithoutOverflowing(t *testing.T) {
 		for now := gap; now <= length; wakeUps++ {
 			packets := int(now/gap) - read
 			read += packets
-			nap := p.Nap(now, packets, patience)
-			if nap > patience || now > 5*time.Second && packets > manyPackets {
-				t.Fatalf("%d packets/s: at %v, read %d and napped for %v", c.perSecond, now, packets, nap)
+			pause := p.Pause(now, packets, maxReadDelay)
+			if pause > maxReadDelay || now > 5*time.Second && packets > manyPackets {
+				t.Fatalf("%d packets/s: at %v, read %d and napped for %v", c.perSecond, now, packets, pause)
 			}
-			if now += nap; nap == 0 {
+			if now += pause; pause == 0 {
 				now = time.Duration(read+1) * gap
 			}
 		}

@@ -66,7 +66,7 @@ func (p *pacer) answerHello(r *olsr.Received) {
 		return
 	}
 	p.reselectSoon() // the sender's willingness may be what has changed
-	if p.in.Hello.Beat().Interval > fresh && !listsAsSymmetric(hello, config.Interfaces[r.Interface].Address) {
+	if p.in.Hello.Timing().Interval > fresh && !listsAsSymmetric(hello, config.Interfaces[r.Interface].Address) {
 		p.in.Hello.SendSoon()
 	}
 }
@@ -91,7 +91,7 @@ type status struct {
 
 func describe(node *olsr.Node) (all []status) {
 	for _, in := range node.Instances() {
-		all = append(all, status{in.Level(), in.Hello.Beat().Interval.Seconds(), in.TC.Beat().Interval.Seconds()})
+		all = append(all, status{in.Level(), in.Hello.Timing().Interval.Seconds(), in.TC.Timing().Interval.Seconds()})
 	}
 	return all
 }

@@ -48,13 +48,13 @@ type pendingEvent struct {
 }
 
 func (in *Instance) notify(e Event) {
-	if len(in.seams.event) > 0 {
+	if len(in.hooks.event) > 0 {
 		in.node.events = append(in.node.events, pendingEvent{in, e})
 	}
 }
 
 func (in *Instance) notifyPair(kind EventKind, from, to id) {
-	if len(in.seams.event) > 0 {
+	if len(in.hooks.event) > 0 {
 		in.notify(Event{Kind: kind, From: in.addresses.addr(from), To: in.addresses.addr(to)})
 	}
 }
@@ -63,7 +63,7 @@ func (in *Instance) notifyPair(kind EventKind, from, to id) {
 func (n *Node) dispatch() {
 	for i := 0; i < len(n.events); i++ {
 		e := n.events[i]
-		for _, hear := range e.instance.seams.event {
+		for _, hear := range e.instance.hooks.event {
 			hear(e.Event)
 		}
 	}

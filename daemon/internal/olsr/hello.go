@@ -10,14 +10,14 @@ import (
 	"github.com/meshbed/meshbed/daemon/wire"
 )
 
-// A listing is one address in a HELLO that is being built.
-type listing struct {
+// A helloEntry is one address in a HELLO that is being built.
+type helloEntry struct {
 	address netip.Addr
 	code    wire.LinkCode
 	lq, nlq uint8
 }
 
-func (in *Instance) sendHello(beat Beat) bool {
+func (in *Instance) sendHello(timing Timing) bool {
 	// Looking at the tables now spares a wake-up that would find nothing expired.
 	if in.linkTimer.at <= in.Hello.due {
 		in.expireLinks()
@@ -30,23 +30,23 @@ func (in *Instance) sendHello(beat Beat) bool {
 		if !p.up {
 			continue
 		}
-		in.sendHelloOn(p, beat)
-		in.riding = true
-		for _, ride := range in.seams.withHello {
-			ride(p.index, beat)
+		in.sendHelloOn(p, timing)
+		in.piggybacking = true
+		for _, send := range in.hooks.withHello {
+			send(p.index, timing)
 		}
-		in.riding = false
+		in.piggybacking = false
 	}
 	return true
 }
 
 // sendHelloOn sends one interface's HELLO, in parts if it is long
 // (RFC 3626 §6.2).
-func (in *Instance) sendHelloOn(p *port, beat Beat) {
+func (in *Instance) sendHelloOn(p *port, timing Timing) {
 	rest := in.listNeighbours(p)
 	size, room := in.entrySize(), p.limit-wire.PacketHeaderLen-in.node.family.HeaderLen()
 	for first := true; first || len(rest) > 0; first = false {
-		body := wire.AppendHello(in.body[:0], 0, wire.EncodeTime(beat.Interval), in.willingness)
+		body := wire.AppendHello(in.body[:0], 0, wire.EncodeTime(timing.Interval), in.willingness)
 		for len(rest) > 0 && len(body)+wire.BlockHeaderLen+size <= room {
 			count, fit := 1, min(len(rest), (room-len(body)-wire.BlockHeaderLen)/size)
 			for count < fit && rest[count].code == rest[0].code {
@@ -59,13 +59,13 @@ func (in *Instance) sendHelloOn(p *port, beat Beat) {
 			rest = rest[count:]
 		}
 		in.body = body
-		in.Send(p.index, Outgoing{Type: in.helloType, Validity: beat.Validity, TTL: 1, Body: body, Urgent: true})
+		in.Send(p.index, Outgoing{Type: in.helloType, Validity: timing.Validity, TTL: 1, Body: body, Urgent: true})
 	}
 }
 
 // listNeighbours returns what a HELLO on p says, in the order of olsrd's blocks,
 // on which some of its versions depend.
-func (in *Instance) listNeighbours(p *port) []listing {
+func (in *Instance) listNeighbours(p *port) []helloEntry {
 	list := in.listed[:0]
 	for _, nb := range in.neighbours {
 		kind := wire.NotNeighbour
@@ -79,13 +79,13 @@ func (in *Instance) listNeighbours(p *port) []listing {
 			known = known || l.state != Pending
 			if l.port == p && l.state != Pending {
 				linkType := [...]wire.LinkType{Lost: wire.LostLink, Heard: wire.AsymLink, Symmetric: wire.SymLink}[l.state]
-				list = append(list, listing{l.address, wire.Code(kind, linkType), l.lq, l.nlq})
+				list = append(list, helloEntry{l.address, wire.Code(kind, linkType), l.lq, l.nlq})
 				here, symmetricHere = true, symmetricHere || l.state == Symmetric
 			}
 		}
 		// Under ETX, a broken link here would hide the cost of a good one elsewhere.
 		if known && !here || in.node.config.ETX && nb.symmetric && !symmetricHere {
-			other := listing{address: nb.address, code: wire.Code(kind, wire.UnspecLink)}
+			other := helloEntry{address: nb.address, code: wire.Code(kind, wire.UnspecLink)}
 			if best := nb.BestLink(); best != nil {
 				other.lq, other.nlq = best.lq, best.nlq
 			}
@@ -95,7 +95,7 @@ func (in *Instance) listNeighbours(p *port) []listing {
 	rank := func(c wire.LinkCode) uint8 {
 		return uint8(c.Neighbour())<<2 | [...]uint8{wire.UnspecLink: 0, wire.LostLink: 1, wire.AsymLink: 2, wire.SymLink: 3}[c.Link()]
 	}
-	slices.SortStableFunc(list, func(a, b listing) int { return cmp.Compare(rank(a.code), rank(b.code)) })
+	slices.SortStableFunc(list, func(a, b helloEntry) int { return cmp.Compare(rank(a.code), rank(b.code)) })
 	in.listed = list
 	return list
 }
@@ -139,7 +139,7 @@ func (in *Instance) receiveHello(p *port, r *Received, packetSeq uint16) error {
 		})
 		return nil
 	}
-	if !all(in.seams.admit, r) {
+	if !all(in.hooks.admit, r) {
 		return nil
 	}
 	main := in.originator(r, maxAddresses+neighbourReserve)
@@ -207,7 +207,7 @@ func (in *Instance) senseLink(l *Link, r *Received, hello wire.Hello) (selected 
 	}
 	now, validity := in.node.now, r.Vtime().Duration()
 	if in.node.config.ETX {
-		validity = l.patience(validity)
+		validity = l.holdTime(validity)
 	}
 	l.heardUntil = now + validity
 	if heard {
@@ -249,7 +249,7 @@ func (in *Instance) takeTwoHop(nb *Neighbour, r *Received, hello wire.Hello) {
 	}
 	s := in.twoHopOf(nb)
 	for block := range hello.Blocks {
-		in.warmListing(s.arcSet, block.Addresses)
+		in.prefetchList(s.arcSet, block.Addresses)
 	}
 	in.beginListing(s, digest, until)
 	for block := range hello.Blocks {

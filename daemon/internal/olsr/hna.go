@@ -33,14 +33,14 @@ func (in *Instance) SetNetworks(prefixes []netip.Prefix) {
 
 // sendHNA announces the instance's networks (RFC 3626 §12.3). When the last one
 // goes, empty HNAs cut short any validity that was longer than theirs.
-func (in *Instance) sendHNA(beat Beat) bool {
+func (in *Instance) sendHNA(timing Timing) bool {
 	now := in.node.now
 	if len(in.networks) > 0 {
-		in.hnaUntil = max(in.hnaUntil, now+beat.Validity)
-	} else if in.hnaUntil <= now+beat.Validity {
+		in.hnaUntil = max(in.hnaUntil, now+timing.Validity)
+	} else if in.hnaUntil <= now+timing.Validity {
 		return false
 	}
-	in.sendNetworks(beat.Validity)
+	in.sendNetworks(timing.Validity)
 	return true
 }
 

@@ -7,7 +7,7 @@ import (
 	"github.com/meshbed/meshbed/daemon/wire"
 )
 
-// Hooks are the seams of an instance. Any may be nil. Where several extensions
+// Hooks are the points at which extensions change an instance. Any may be nil. Where several extensions
 // fill one, they are called in the order in which they were plugged in.
 //
 // Admit, Accepted, WithHello and Event may call any method. The others
@@ -22,7 +22,7 @@ type Hooks struct {
 	Accepted func(*Received)
 	// WithHello follows each HELLO on an interface. What it sends shares the
 	// HELLO's packet even when bundling is off.
-	WithHello func(iface int, beat Beat)
+	WithHello func(iface int, timing Timing)
 	// Pace gives the interval that follows a periodic message's step-th sending
 	// since its last reset, counted from 0. Only the last one plugged in counts.
 	Pace func(base time.Duration, step int) time.Duration
@@ -42,13 +42,13 @@ type Hooks struct {
 	Event func(Event)
 }
 
-// seams holds the hooks of all extensions, by seam.
-type seams struct {
+// hookLists holds the hooks of all extensions, one list for each field of Hooks.
+type hookLists struct {
 	admit     []func(*Received) bool
 	scope     []func(*Received, *Verdict)
 	accepted  []func(*Received)
 	event     []func(Event)
-	withHello []func(int, Beat)
+	withHello []func(int, Timing)
 	pace      func(time.Duration, int) time.Duration
 	preferred []func(*Neighbour) bool
 	chooseMPR []func(*Neighbour, bool) bool
@@ -58,7 +58,7 @@ type seams struct {
 
 // Plug adds an extension's hooks.
 func (in *Instance) Plug(h Hooks) {
-	s := &in.seams
+	s := &in.hooks
 	s.admit = appendIf(h.Admit != nil, s.admit, h.Admit)
 	s.scope = appendIf(h.Scope != nil, s.scope, h.Scope)
 	s.accepted = appendIf(h.Accepted != nil, s.accepted, h.Accepted)
@@ -80,7 +80,7 @@ func appendIf[T any](wanted bool, list []T, item T) []T {
 	return append(list, item)
 }
 
-// all reports whether every hook of a seam agrees.
+// all reports whether every hook of a list agrees.
 func all[T any](hooks []func(T) bool, subject T) bool {
 	for _, agrees := range hooks {
 		if !agrees(subject) {
@@ -90,8 +90,8 @@ func all[T any](hooks []func(T) bool, subject T) bool {
 	return true
 }
 
-// lastWord passes a decision about a neighbour through the hooks of a seam.
-func lastWord(hooks []func(*Neighbour, bool) bool, n *Neighbour, decision bool) bool {
+// applyHooks passes a decision about a neighbour through the hooks of a list.
+func applyHooks(hooks []func(*Neighbour, bool) bool, n *Neighbour, decision bool) bool {
 	for _, decide := range hooks {
 		decision = decide(n, decision)
 	}

@@ -29,7 +29,7 @@ func (n *Node) Inherit(old *Node) {
 		if !s.prefix.IsValid() {
 			continue
 		}
-		s.barred = !n.routes(s.prefix)
+		s.filtered = !n.routes(s.prefix)
 		if s.nextHop.IsValid() && s.iface != noInterface {
 			if p := successors[s.iface]; p == nil || p.index != int(s.iface) {
 				s.iface = noInterface
@@ -50,7 +50,7 @@ func (in *Instance) inherit(old *Instance, successors []*port) {
 			old.removeLink(l)
 		}
 	}
-	in.knowledge = old.knowledge
+	in.state = old.state
 	for i := range in.addresses.main[1:] {
 		if own := id(i + 1); in.addresses.main[own] == self {
 			in.addresses.main[own], in.addresses.entries[own].aliasUntil = own, 0

@@ -15,10 +15,10 @@ type Instance struct {
 	// ownKey is the main address as the duplicate set knows it.
 	ownKey   uint64
 	handlers []handler
-	seams    seams
+	hooks    hookLists
 	// flushAt is when the waiting messages leave, and flushed when the last did.
 	flushAt, flushed time.Duration
-	knowledge
+	state
 
 	// The periodic messages of the RFC.
 	Hello, TC, MID, HNA *Periodic
@@ -34,8 +34,8 @@ type Instance struct {
 	aliases    []netip.Addr
 	networks   []netip.Prefix
 	networkTTL uint8
-	// riding is set while messages join a HELLO's packet.
-	riding bool
+	// piggybacking is set while messages join a HELLO's packet.
+	piggybacking bool
 
 	linkTimer, topologyTimer *Timer
 	mprsStale, pathsStale    bool
@@ -43,19 +43,19 @@ type Instance struct {
 	firstHops                []firstHop
 
 	// Scratch space, kept to spare allocations.
-	received Received
-	verdict  Verdict
-	body     []byte
-	listed   []listing
-	frontier frontier
-	gateways []gateway
-	relays   relayChoice
-	warmth   uint32
+	received    Received
+	verdict     Verdict
+	body        []byte
+	listed      []helloEntry
+	frontier    frontier
+	gateways    []gateway
+	relays      mprSelection
+	prefetchSum uint32
 }
 
-// knowledge is what an instance has learnt and said. It outlives a change of
+// state is what an instance has learnt and said. It outlives a change of
 // configuration.
-type knowledge struct {
+type state struct {
 	duplicates duplicateSet
 	addresses  addressTable
 	neighbours []*Neighbour
@@ -95,7 +95,7 @@ func (n *Node) AddInstance(main netip.Addr, interfaces ...int) *Instance {
 	in.TC = in.Every(n.config.TCInterval, in.sendTC)
 	in.MID = in.Every(n.config.TCInterval, in.sendMID)
 	in.HNA = in.Every(n.config.TCInterval, in.sendHNA)
-	in.TC.sleeps, in.MID.sleeps, in.HNA.sleeps = true, true, true
+	in.TC.pausesWhenIdle, in.MID.pausesWhenIdle, in.HNA.pausesWhenIdle = true, true, true
 	n.instances = append(n.instances, in)
 	return in
 }
@@ -164,16 +164,16 @@ func (in *Instance) SetAliases(addresses []netip.Addr) {
 	}
 }
 
-// sayGoodbye withdraws all that the instance has said. The HELLO goes last,
+// withdrawAll withdraws all that the instance has said. The HELLO goes last,
 // since neighbours take the rest only from a symmetric sender.
-func (in *Instance) sayGoodbye() {
+func (in *Instance) withdrawAll() {
 	if in.hnaUntil >= in.node.now {
 		in.sendNetworks(wire.MinTime)
 	}
 	if in.tcUntil >= in.node.now {
 		in.advertised = nil
 		in.ansn++
-		in.sendAdvertised(in.TC.Beat().Validity)
+		in.sendAdvertised(in.TC.Timing().Validity)
 	}
 	for _, p := range in.ports {
 		for _, l := range p.links {
@@ -182,7 +182,7 @@ func (in *Instance) sayGoodbye() {
 		}
 	}
 	for _, p := range in.ports {
-		in.sendHelloOn(p, Beat{Interval: wire.MinTime, Validity: wire.MinTime})
+		in.sendHelloOn(p, Timing{Interval: wire.MinTime, Validity: wire.MinTime})
 	}
 	in.flushAt = in.node.now
 }

@@ -145,12 +145,12 @@ func (in *Instance) setLink(l *Link, state LinkState, cost uint32) {
 		in.PathsChanged()
 	}
 	// A TC lists only the links that can carry routes.
-	if (cost == noCost) != (l.cost == noCost) && (l.neighbour.selector || in.redundancy() > 0 || len(in.seams.advertise) > 0) {
+	if (cost == noCost) != (l.cost == noCost) && (l.neighbour.selector || in.redundancy() > 0 || len(in.hooks.advertise) > 0) {
 		in.TC.Reset()
 	}
 	l.state, l.cost = state, cost
 	if flipped {
-		in.node.hurryRoutes()
+		in.node.expediteRoutes()
 		in.updateNeighbour(l.neighbour)
 	}
 }
@@ -218,7 +218,7 @@ func (in *Instance) HoldLink(r *Received, validity time.Duration) *Link {
 	until := in.node.now + validity
 	l.symUntil, l.heardUntil, l.lostUntil = max(l.symUntil, until), max(l.heardUntil, until), expired
 	l.until = max(l.until, until+in.neighbourHold())
-	l.trust()
+	l.assumeGood()
 	in.updateLink(l)
 	return l
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // sendMID lists the addresses other than the main one (RFC 3626 §5.2).
-func (in *Instance) sendMID(beat Beat) bool {
+func (in *Instance) sendMID(timing Timing) bool {
 	var buf [4]netip.Addr
 	others := buf[:0]
 	add := func(a netip.Addr) {
@@ -28,7 +28,7 @@ func (in *Instance) sendMID(beat Beat) bool {
 	if len(others) == 0 {
 		return false
 	}
-	in.sendList(wire.TypeMID, beat.Validity, nil, len(others), in.node.family.AddrLen(), func(b []byte, i int) []byte {
+	in.sendList(wire.TypeMID, timing.Validity, nil, len(others), in.node.family.AddrLen(), func(b []byte, i int) []byte {
 		return wire.AppendAddr(b, others[i])
 	})
 	return true

@@ -2,8 +2,8 @@ package olsr
 
 import "cmp"
 
-// relayChoice is the scratch space of MPR selection on one interface.
-type relayChoice struct {
+// mprSelection is the scratch space of MPR selection on one interface.
+type mprSelection struct {
 	candidates []candidate
 	targets    []target
 	// reach holds each candidate's pairs, end to end.
@@ -48,10 +48,10 @@ func (in *Instance) SelectMPRs() (changed bool) {
 	in.mprsStale = false
 	for _, p := range in.ports {
 		in.gatherCandidates(p)
-		in.relays.choose(in.node.config.MPRCoverage, len(in.seams.preferred) > 0)
+		in.relays.choose(in.node.config.MPRCoverage, len(in.hooks.preferred) > 0)
 	}
 	for _, nb := range in.neighbours {
-		mpr := nb.symmetric && lastWord(in.seams.chooseMPR, nb, nb.chosen)
+		mpr := nb.symmetric && applyHooks(in.hooks.chooseMPR, nb, nb.chosen)
 		changed = changed || mpr != nb.mpr
 		nb.mpr, nb.chosen = mpr, false
 	}
@@ -97,7 +97,7 @@ func (in *Instance) gatherCandidates(p *port) {
 		}
 		c.candidates = append(c.candidates, candidate{
 			neighbour: nb, first: first, end: len(c.reach), degree: len(c.reach) - first,
-			preferred: all(in.seams.preferred, nb),
+			preferred: all(in.hooks.preferred, nb),
 		})
 	}
 	for _, two := range c.targets {
@@ -122,7 +122,7 @@ func nearlyAsGood(cost, best uint32) bool { return cost <= best+best/4 }
 
 // dropPoorPairs lets a candidate cover a target only over a path that is nearly
 // the best, since a flood over a lossy link seldom arrives.
-func (c *relayChoice) dropPoorPairs() {
+func (c *mprSelection) dropPoorPairs() {
 	for i := range c.candidates {
 		y := &c.candidates[i]
 		pairs := c.reach[y.first:y.end]
@@ -138,7 +138,7 @@ func (c *relayChoice) dropPoorPairs() {
 
 // choose runs the heuristic of RFC 3626 §8.3.1 and §16.2, first among the
 // preferred candidates alone if there is a preference.
-func (c *relayChoice) choose(coverage int, preference bool) {
+func (c *mprSelection) choose(coverage int, preference bool) {
 	for i := range c.candidates {
 		if y := &c.candidates[i]; y.neighbour.willingness >= WillAlways {
 			if y.preferred {
@@ -163,7 +163,7 @@ func (c *relayChoice) choose(coverage int, preference bool) {
 
 // cover chooses among the preferred candidates until each target has its
 // coverage or all that reach it.
-func (c *relayChoice) cover(coverage int) {
+func (c *mprSelection) cover(coverage int) {
 	for i := range c.targets {
 		c.targets[i].relays = 0
 	}
@@ -189,7 +189,7 @@ func (c *relayChoice) cover(coverage int) {
 
 // mostUseful ranks by willingness, then by the targets that a candidate would
 // help, then by degree. The lowest address wins a tie.
-func (c *relayChoice) mostUseful(coverage int) (best *candidate) {
+func (c *mprSelection) mostUseful(coverage int) (best *candidate) {
 	bestGain := 0
 	for i := range c.candidates {
 		y := &c.candidates[i]
@@ -210,7 +210,7 @@ func (c *relayChoice) mostUseful(coverage int) (best *candidate) {
 	return best
 }
 
-func (c *relayChoice) take(y *candidate) {
+func (c *mprSelection) take(y *candidate) {
 	y.chosen, y.neighbour.chosen = true, true
 	for _, p := range c.reach[y.first:y.end] {
 		c.targets[p.target].covered++

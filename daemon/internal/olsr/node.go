@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/meshbed/meshbed/daemon/protocol"
+	"github.com/meshbed/meshbed/daemon/status"
 	"github.com/meshbed/meshbed/daemon/wire"
 )
 
@@ -51,7 +53,7 @@ type Node struct {
 	family         wire.Family
 	ports          []port
 	instances      []*Instance
-	counters       Counters
+	counters       status.Counters
 	// changed notes that the present message or timer calls for new routes.
 	changed bool
 	events  []pendingEvent
@@ -61,14 +63,14 @@ type Node struct {
 	started time.Duration
 	random  rand.PCG
 	timers  []*Timer
-	packets []Packet
+	packets []protocol.Packet
 
 	table                    Table
 	routing                  func(*Table)
 	routesAt, routesComputed time.Duration
 
 	heads      map[int]netip.Addr
-	describers []describer
+	describers []statusSource
 	warnings   []warning
 }
 
@@ -190,12 +192,12 @@ func (n *Node) Deadline() time.Duration {
 
 // Advance does all that is due. The output is valid until the next call of any
 // method that takes the time.
-func (n *Node) Advance(now time.Duration) Output {
+func (n *Node) Advance(now time.Duration) protocol.Output {
 	n.now = max(n.now, now)
 	if n.stopped {
-		return Output{}
+		return protocol.Output{}
 	}
-	var out Output
+	var out protocol.Output
 	n.settle()
 	n.fireTimers()
 	if n.routesAt <= n.now {
@@ -208,17 +210,17 @@ func (n *Node) Advance(now time.Duration) Output {
 
 // Stop says goodbye, so that others route around the node at once, and removes
 // all routes. The node then ignores every call.
-func (n *Node) Stop(now time.Duration) Output {
+func (n *Node) Stop(now time.Duration) protocol.Output {
 	n.now = max(n.now, now)
 	if n.stopped {
-		return Output{}
+		return protocol.Output{}
 	}
 	for _, in := range n.instances {
-		in.sayGoodbye()
+		in.withdrawAll()
 	}
 	n.stopped = true
 	n.table.begin()
-	return Output{Packets: n.flush(), Routes: n.table.end()}
+	return protocol.Output{Packets: n.flush(), Routes: n.table.end()}
 }
 
 // settle ends the handling of one message, timer or notice: extensions hear of

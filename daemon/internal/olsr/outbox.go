@@ -3,6 +3,7 @@ package olsr
 import (
 	"time"
 
+	"github.com/meshbed/meshbed/daemon/protocol"
 	"github.com/meshbed/meshbed/daemon/wire"
 )
 
@@ -49,7 +50,7 @@ func (o *outbox) discard() {
 }
 
 // flush numbers and hands out the packets of the instances that are due.
-func (n *Node) flush() []Packet {
+func (n *Node) flush() []protocol.Packet {
 	n.packets = n.packets[:0]
 	for _, in := range n.instances {
 		if in.flushAt > n.now {
@@ -65,7 +66,7 @@ func (n *Node) flush() []Packet {
 				data := p.data[start:end:end]
 				p.seq++
 				wire.PutPacketHeader(data, p.seq)
-				n.packets = append(n.packets, Packet{Interface: p.index, Data: data})
+				n.packets = append(n.packets, protocol.Packet{Interface: p.index, Data: data})
 			}
 			n.counters.PacketsSent += uint64(len(p.starts))
 			n.counters.BytesSent += uint64(len(p.data))
@@ -129,7 +130,7 @@ func (in *Instance) enqueue(p *port, iface, size int) bool {
 	if !p.up || iface != AllInterfaces && iface != p.index {
 		return false
 	}
-	if !p.makeRoom(size, in.node.config.Bundle || in.riding) {
+	if !p.makeRoom(size, in.node.config.Bundle || in.piggybacking) {
 		in.node.OverLimit()
 		return false
 	}

@@ -126,7 +126,7 @@ func compareSpeed(a, b *Link) int {
 // the faster radio, then the more willing neighbour, then an MPR selector.
 func (in *Instance) computePaths() {
 	in.pathsStale = false
-	in.warmGraph()
+	in.prefetchGraph()
 	in.firstHops = in.firstHops[:0]
 	for _, nb := range in.neighbours {
 		if l := nb.BestLink(); l != nil {
@@ -161,7 +161,7 @@ func (in *Instance) search(t *tree) {
 			queue.push(hop.neighbour, labels[hop.neighbour])
 		}
 	}
-	main, filtered := addresses.main, t.rule.Enter != nil || len(in.seams.arc) > 0
+	main, filtered := addresses.main, t.rule.Enter != nil || len(in.hooks.arc) > 0
 	for from, cost, ok := queue.pop(); ok; from, cost, ok = queue.pop() {
 		here := labels[from]
 		if cost != here.cost || int(here.hops) == t.rule.MaxHops {
@@ -210,7 +210,7 @@ func (in *Instance) arcsFrom(i id) []arc {
 
 func (in *Instance) allows(t *tree, from, to id) bool {
 	start, end := in.addresses.addr(from), in.addresses.addr(to)
-	for _, allowed := range in.seams.arc {
+	for _, allowed := range in.hooks.arc {
 		if !allowed(start, end) {
 			return false
 		}

@@ -6,8 +6,8 @@ import (
 	"github.com/meshbed/meshbed/daemon/wire"
 )
 
-// A Beat is the timing that one sending of a periodic message announces.
-type Beat struct {
+// A Timing is the timing that one sending of a periodic message announces.
+type Timing struct {
 	// Interval is the longest time until the next sending.
 	Interval time.Duration
 	// Validity covers the next three intervals, or more on lossy links.
@@ -19,15 +19,15 @@ type Beat struct {
 type Periodic struct {
 	instance *Instance
 	base     time.Duration
-	send     func(Beat) bool
+	send     func(Timing) bool
 	timer    *Timer
 	// step counts the sendings since the last reset.
 	step int
 	last time.Duration
 	// due is when the next sending falls if none is asked for earlier.
 	due time.Duration
-	// sleeps stops the timer while there is nothing to send, until a Reset.
-	sleeps bool
+	// pausesWhenIdle stops the timer while there is nothing to send, until a Reset.
+	pausesWhenIdle bool
 }
 
 // maxStep keeps the count of sendings from overflowing.
@@ -36,7 +36,7 @@ const maxStep = 1 << 16
 // Every calls send soon, and then each interval. send reports whether it had
 // anything to say: only then does the interval grow. What it sends leaves at
 // once.
-func (in *Instance) Every(interval time.Duration, send func(Beat) bool) *Periodic {
+func (in *Instance) Every(interval time.Duration, send func(Timing) bool) *Periodic {
 	p := &Periodic{instance: in, base: interval, send: send, last: expired}
 	p.timer = in.node.NewTimer(p.fire)
 	p.due = in.node.now + in.node.Jitter(in.maxJitter())
@@ -49,31 +49,31 @@ func (in *Instance) Every(interval time.Duration, send func(Beat) bool) *Periodi
 func (in *Instance) Periodics() []*Periodic { return in.periodics }
 
 // Paced reports whether an interval policy may slow the periodic messages.
-func (in *Instance) Paced() bool { return in.seams.pace != nil }
+func (in *Instance) Paced() bool { return in.hooks.pace != nil }
 
 // maxJitter is MAXJITTER at the configured HELLO interval.
 func (in *Instance) maxJitter() time.Duration { return in.node.config.HelloInterval / 4 }
 
 func (p *Periodic) interval(step int) time.Duration {
-	if pace := p.instance.seams.pace; pace != nil {
+	if pace := p.instance.hooks.pace; pace != nil {
 		return pace(p.base, step)
 	}
 	return p.base
 }
 
-// Beat is the timing that the last sending announced, or after a reset the one
+// Timing is the timing that the last sending announced, or after a reset the one
 // that the next will.
-func (p *Periodic) Beat() Beat {
+func (p *Periodic) Timing() Timing {
 	step := max(p.step-1, 0)
-	beat := Beat{Interval: p.interval(step)}
+	timing := Timing{Interval: p.interval(step)}
 	for k := range holdIntervals {
-		beat.Validity += p.interval(step + k)
+		timing.Validity += p.interval(step + k)
 	}
 	if p.instance.node.config.ETX {
-		beat.Validity = beat.Validity * lossyHoldIntervals / holdIntervals
+		timing.Validity = timing.Validity * lossyHoldIntervals / holdIntervals
 	}
-	beat.Validity = min(beat.Validity, wire.MaxTime)
-	return beat
+	timing.Validity = min(timing.Validity, wire.MaxTime)
+	return timing
 }
 
 func (p *Periodic) fire() {
@@ -83,23 +83,23 @@ func (p *Periodic) fire() {
 	if node.now >= p.due || p.step == 0 {
 		p.step = min(p.step+1, maxStep)
 	}
-	beat := p.Beat()
-	p.due = node.now + beat.Interval - node.Jitter(min(beat.Interval, in.Hello.Beat().Interval)/4)
+	timing := p.Timing()
+	p.due = node.now + timing.Interval - node.Jitter(min(timing.Interval, in.Hello.Timing().Interval)/4)
 	p.timer.Set(p.due)
-	if p.send(beat) {
+	if p.send(timing) {
 		p.last = node.now
 		in.flushAt = node.now
 		return
 	}
 	p.step = min(p.step, before)
-	if p.sleeps {
+	if p.pausesWhenIdle {
 		p.due = Never
 		p.timer.Set(Never)
 	}
 }
 
 // Slowed reports whether the interval has grown since the last reset.
-func (p *Periodic) Slowed() bool { return p.Beat().Interval > p.base }
+func (p *Periodic) Slowed() bool { return p.Timing().Interval > p.base }
 
 // Reset returns to the base interval, and sends soon if the interval had grown.
 // Call it when the message's content changes. Without an interval policy the

@@ -47,8 +47,8 @@ func newQuality(hysteresis bool) quality {
 	return quality{silentAt: expired, smoothed: smoothedOne / 2, pending: hysteresis}
 }
 
-// trust takes a link as working on other evidence than its history.
-func (q *quality) trust() {
+// assumeGood takes a link as working on other evidence than its history.
+func (q *quality) assumeGood() {
 	q.pending, q.smoothed = false, smoothedOne
 	if etx(q.lq, q.nlq) == noCost {
 		q.history, q.samples, q.lq, q.nlq = 1<<minSamples-1, minSamples, perfect, perfect
@@ -132,11 +132,11 @@ func (in *Instance) countSilence(l *Link) {
 	}
 }
 
-// patience is how long a link stays symmetric without a HELLO under ETX: the
+// holdTime is how long a link stays symmetric without a HELLO under ETX: the
 // fewest intervals, from three to ten, that a link of its quality stays silent
 // for less than once in 256 times. So a good link that dies is given up as fast
 // as when counting hops.
-func (q *quality) patience(vtime time.Duration) time.Duration {
+func (q *quality) holdTime(vtime time.Duration) time.Duration {
 	loss := int(perfect - q.lq)
 	intervals := time.Duration(1)
 	for chance := loss << 8; intervals < lossyHoldIntervals && (chance >= 1<<8 || intervals < holdIntervals); intervals++ {

@@ -27,7 +27,7 @@ func (n *Node) Receive(now time.Duration, iface int, from netip.Addr, data []byt
 		return
 	}
 	in := p.instance
-	in.warmPacket(packet)
+	in.prefetchPacket(packet)
 	if link != nil && in.watchesLoss() {
 		in.countPacket(link, packet.Seq)
 		n.settle()
@@ -101,7 +101,7 @@ func (in *Instance) flood(p *port, r *Received, own *handler, d *duplicate, spen
 	fresh := d.state&wasProcessed == 0
 	v := &in.verdict
 	*v = Verdict{Process: fresh, Relay: !spent && r.Sender.selector && r.TTL() > 1, TTL: r.TTL() - 1, Remember: true}
-	for _, scope := range in.seams.scope {
+	for _, scope := range in.hooks.scope {
 		scope(r, v)
 	}
 	if v.Process && fresh {
@@ -150,7 +150,7 @@ func (in *Instance) originator(r *Received, limit int) id {
 }
 
 func (in *Instance) accept(r *Received) {
-	for _, accepted := range in.seams.accepted {
+	for _, accepted := range in.hooks.accepted {
 		accepted(r)
 	}
 }

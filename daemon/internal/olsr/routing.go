@@ -5,6 +5,8 @@ import (
 	"net/netip"
 	"slices"
 	"time"
+
+	"github.com/meshbed/meshbed/daemon/protocol"
 )
 
 // RouteWith replaces the way in which the node's table is filled. Each time
@@ -52,13 +54,13 @@ func (n *Node) scheduleRoutes() {
 	n.routesAt = min(n.routesAt, max(n.now, n.routesComputed+n.routeHoldDown()))
 }
 
-// hurryRoutes shortens the wait after a change to one of our own links, about
+// expediteRoutes shortens the wait after a change to one of our own links, about
 // which no other node knows better.
-func (n *Node) hurryRoutes() {
+func (n *Node) expediteRoutes() {
 	n.routesAt = min(n.routesAt, max(n.now, n.routesComputed+n.routeHoldDown()/8))
 }
 
-func (n *Node) computeRoutes() []RouteChange {
+func (n *Node) computeRoutes() []protocol.RouteChange {
 	n.routesAt, n.routesComputed = Never, n.now
 	n.counters.RoutingCalculations++
 	for _, in := range n.instances {

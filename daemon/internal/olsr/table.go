@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"net/netip"
 	"slices"
+
+	"github.com/meshbed/meshbed/daemon/protocol"
 )
 
 // A Table is a node's forwarding table while it is being filled. The first
@@ -18,7 +20,7 @@ type Table struct {
 	round uint32
 	// offered counts the routes of this filling.
 	offered int
-	changes []RouteChange
+	changes []protocol.RouteChange
 }
 
 // A slot holds the route for one prefix, or is free and has no valid prefix.
@@ -27,8 +29,8 @@ type slot struct {
 	forwarding
 	cost  uint32
 	round uint32
-	// barred is set on a route that a new configuration forbids.
-	barred bool
+	// filtered is set on a route that a new configuration forbids.
+	filtered bool
 }
 
 // forwarding is the part of a route whose change the host must hear of.
@@ -43,8 +45,8 @@ type forwarding struct {
 // interface that is gone or has another index now.
 const noInterface = -1
 
-func (s *slot) route() Route {
-	return Route{Prefix: s.prefix, NextHop: s.nextHop, Interface: int(s.iface), Hops: int(s.hops), Unreachable: !s.nextHop.IsValid()}
+func (s *slot) route() protocol.Route {
+	return protocol.Route{Prefix: s.prefix, NextHop: s.nextHop, Interface: int(s.iface), Hops: int(s.hops), Unreachable: !s.nextHop.IsValid()}
 }
 
 // Add offers a route to a prefix along a path, of which NextHop, Interface, Hops
@@ -108,7 +110,7 @@ func (n *Node) routes(p netip.Prefix) bool {
 }
 
 func (t *Table) offer(at int32, f forwarding, cost uint32) bool {
-	if at < 0 || t.slots[at].round == t.round || t.slots[at].barred {
+	if at < 0 || t.slots[at].round == t.round || t.slots[at].filtered {
 		return false
 	}
 	s := &t.slots[at]
@@ -116,7 +118,7 @@ func (t *Table) offer(at int32, f forwarding, cost uint32) bool {
 	t.offered++
 	if s.forwarding != f {
 		s.forwarding = f
-		t.changes = append(t.changes, RouteChange{Route: s.route()})
+		t.changes = append(t.changes, protocol.RouteChange{Route: s.route()})
 	}
 	return true
 }
@@ -130,7 +132,7 @@ func (t *Table) begin() {
 // end removes the routes that were not offered again, and returns the changes
 // in an order that the kernel accepts: a next hop's own route comes before those
 // through it.
-func (t *Table) end() []RouteChange {
+func (t *Table) end() []protocol.RouteChange {
 	direct := 0
 	for i, c := range t.changes {
 		if c.NextHop == c.Prefix.Addr() {
@@ -141,7 +143,7 @@ func (t *Table) end() []RouteChange {
 	for i := 0; len(t.index) > t.offered; i++ {
 		if s := &t.slots[i]; s.prefix.IsValid() && s.round != t.round {
 			s.iface = max(s.iface, 0)
-			t.changes = append(t.changes, RouteChange{Route: s.route(), Removed: true})
+			t.changes = append(t.changes, protocol.RouteChange{Route: s.route(), Removed: true})
 			delete(t.index, s.prefix)
 			*s = slot{}
 			t.free = append(t.free, int32(i))
@@ -151,19 +153,19 @@ func (t *Table) end() []RouteChange {
 }
 
 // Routes lists the whole table, in the order of Output.Routes.
-func (n *Node) Routes() []Route {
-	routes := make([]Route, 0, len(n.table.index))
+func (n *Node) Routes() []protocol.Route {
+	routes := make([]protocol.Route, 0, len(n.table.index))
 	for i := range n.table.slots {
 		if s := &n.table.slots[i]; s.prefix.IsValid() && s.iface != noInterface {
 			routes = append(routes, s.route())
 		}
 	}
-	rank := func(r Route) int {
+	rank := func(r protocol.Route) int {
 		if r.NextHop == r.Prefix.Addr() {
 			return 0
 		}
 		return 1
 	}
-	slices.SortFunc(routes, func(a, b Route) int { return cmp.Or(rank(a)-rank(b), a.Prefix.Compare(b.Prefix)) })
+	slices.SortFunc(routes, func(a, b protocol.Route) int { return cmp.Or(rank(a)-rank(b), a.Prefix.Compare(b.Prefix)) })
 	return routes
 }

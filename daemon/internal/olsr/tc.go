@@ -26,10 +26,10 @@ func (in *Instance) advertises(nb *Neighbour) bool {
 		return false
 	}
 	redundancy := in.redundancy()
-	return lastWord(in.seams.advertise, nb, nb.selector || redundancy == 1 && nb.mpr || redundancy == 2)
+	return applyHooks(in.hooks.advertise, nb, nb.selector || redundancy == 1 && nb.mpr || redundancy == 2)
 }
 
-func (in *Instance) sendTC(beat Beat) bool {
+func (in *Instance) sendTC(timing Timing) bool {
 	if in.redundancy() == 1 {
 		in.SelectMPRs()
 	}
@@ -48,11 +48,11 @@ func (in *Instance) sendTC(beat Beat) bool {
 	}
 	// Empty TCs go out for as long as an earlier one may hold (RFC 3626 §9.3).
 	if len(in.advertised) > 0 {
-		in.tcUntil = max(in.tcUntil, in.node.now+beat.Validity)
+		in.tcUntil = max(in.tcUntil, in.node.now+timing.Validity)
 	} else if in.tcUntil < in.node.now {
 		return false
 	}
-	in.sendAdvertised(beat.Validity)
+	in.sendAdvertised(timing.Validity)
 	return true
 }
 
@@ -97,7 +97,7 @@ func (in *Instance) receiveTC(r *Received) error {
 	}
 	if digest := in.digest(r.Body()); !o.edges.refresh(digest, until) {
 		s := in.edgesOf(from, o)
-		in.warmListing(s.arcSet, tc.Neighbours)
+		in.prefetchList(s.arcSet, tc.Neighbours)
 		in.beginListing(s, digest, until)
 		for i := range tc.Neighbours.Len() {
 			in.list(s, in.learn(tc.Neighbours.AddrBytes(i), maxAddresses), in.entryCost(tc.Neighbours, i))

@@ -43,7 +43,7 @@ type peer struct {
 	// silentSince is when it became a symmetric neighbour with no Branch, or Never.
 	silentSince time.Duration
 	report      report
-	told        told
+	sentExits   sentExits
 }
 
 func (f *forest) peer(address netip.Addr) *peer {
@@ -88,19 +88,19 @@ func (f *forest) linkTo(address netip.Addr) *olsr.Link {
 	return nil
 }
 
-func (f *forest) sendWithHello(iface int, beat olsr.Beat) {
+func (f *forest) sendWithHello(iface int, timing olsr.Timing) {
 	f.sendMode(iface)
 	last := f.branch
 	switch {
 	case f.inTree():
-	case f.farewells > 0:
-		f.farewells--
-		last, beat.Validity = branch{node: f.self, parent: f.self, root: f.self}, wire.MinTime
+	case f.withdrawals > 0:
+		f.withdrawals--
+		last, timing.Validity = branch{node: f.self, parent: f.self, root: f.self}, wire.MinTime
 	default:
 		return
 	}
 	var buffer [52]byte
-	f.in.Send(iface, olsr.Outgoing{Type: wire.TypeBranch, Validity: beat.Validity, TTL: 1, Body: last.append(buffer[:0])})
+	f.in.Send(iface, olsr.Outgoing{Type: wire.TypeBranch, Validity: timing.Validity, TTL: 1, Body: last.append(buffer[:0])})
 }
 
 func (f *forest) receiveBranch(r *olsr.Received) error {
@@ -135,7 +135,7 @@ func (f *forest) updatePeers() {
 		}
 		if now.root != p.root || now.parent != p.parent {
 			f.in.TC.Reset()
-			p.told = told{}
+			p.sentExits = sentExits{}
 		}
 		p.branch, p.forwards = now, forwards(neighbour.Willingness())
 		if now.root.IsValid() || !neighbour.Symmetric() {
@@ -185,7 +185,7 @@ func (f *forest) updateBranch() {
 	}
 	f.in.Hello.SendSoon()
 	f.in.TC.Reset()
-	f.beatSoon()
+	f.sendSoon()
 	f.node.RoutesChanged()
 	if f.branch.root != before.root {
 		f.changeTree()
@@ -196,7 +196,7 @@ func (f *forest) updateBranch() {
 func (f *forest) changeTree() {
 	const repeats = 3
 	f.members.roster, f.leaves.others, f.exits, f.super = roster{}, nil, exits{}, nil
-	f.farewells = repeats * len(f.node.Config().Interfaces)
+	f.withdrawals = repeats * len(f.node.Config().Interfaces)
 	if f.branch.root == f.self {
 		f.super = newSuperNode(f)
 	}

@@ -44,8 +44,8 @@ type exits struct {
 	via []netip.Addr
 }
 
-// told is what a child was last sent, and when.
-type told struct {
+// sentExits is what a child was last sent, and when.
+type sentExits struct {
 	stamp uint32
 	until time.Duration
 }
@@ -74,12 +74,12 @@ func (f *forest) updateExits() {
 	}
 	for child := range f.children {
 		stamp, link := checksum(shares[child]), f.linkTo(child.node)
-		settled := stamp == child.told.stamp && (stamp == child.report.exits || f.holds(child.told.until))
+		settled := stamp == child.sentExits.stamp && (stamp == child.report.exits || f.holds(child.sentExits.until))
 		if settled || link == nil || child.root != f.branch.root {
 			continue
 		}
-		child.told = told{stamp, f.node.Now() + f.interval/2}
-		f.holds(child.told.until)
+		child.sentExits = sentExits{stamp, f.node.Now() + f.interval/2}
+		f.holds(child.sentExits.until)
 		head := wire.AppendAddr(wire.AppendAddr(nil, child.node), f.branch.root)
 		for body := range split(head, stamp, 0, shares[child], f.in.MaxBody()) {
 			f.in.Send(link.Interface(), olsr.Outgoing{Type: wire.TypeTreeExits, Validity: wire.MaxTime, TTL: 1, Body: body, Urgent: true})
@@ -103,7 +103,7 @@ func (f *forest) receiveExits(r *olsr.Received) error {
 		return wire.ErrBody
 	}
 	f.setExits(exits{list: list, stamp: piece.stamp})
-	f.beatSoon()
+	f.sendSoon()
 	f.changed()
 	return nil
 }

@@ -53,16 +53,16 @@ func (r *reader) leaf() (leaf netip.Addr, contacts []contact) {
 }
 
 // sendLeaf lists all the node's contacts, so that one left out is withdrawn.
-func (f *forest) sendLeaf(beat olsr.Beat) {
+func (f *forest) sendLeaf(timing olsr.Timing) {
 	l, family := &f.leaves, f.node.Family()
 	if len(l.own) > 0 {
-		l.until = max(l.until, f.node.Now()+beat.Validity)
+		l.until = max(l.until, f.node.Now()+timing.Validity)
 	} else if l.until <= f.node.Now() {
 		return
 	}
 	room := (f.in.MaxBody() - family.AddrLen()) / (family.AddrLen() + 4)
 	body := appendLeaf(nil, f.self, l.own[:min(len(l.own), room)])
-	f.in.Send(olsr.AllInterfaces, olsr.Outgoing{Type: wire.TypeLeaf, Validity: beat.Validity, TTL: olsr.FloodTTL, Body: body})
+	f.in.Send(olsr.AllInterfaces, olsr.Outgoing{Type: wire.TypeLeaf, Validity: timing.Validity, TTL: olsr.FloodTTL, Body: body})
 }
 
 func (f *forest) receiveLeaf(r *olsr.Received) error {
@@ -121,7 +121,7 @@ func (f *forest) updateLeaves() {
 	own := slices.DeleteFunc(slices.Clone(l.best), func(c contact) bool { return c.leaf != f.self })
 	if !slices.Equal(own, l.own) {
 		l.own = own
-		f.beatSoon()
+		f.sendSoon()
 	}
 }
 

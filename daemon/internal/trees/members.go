@@ -68,10 +68,10 @@ func (f *forest) childToward(descendant netip.Addr) *peer {
 	return nil
 }
 
-func (f *forest) sendMembers(beat olsr.Beat) {
+func (f *forest) sendMembers(timing olsr.Timing) {
 	content := appendPrefixes(bigEndian.AppendUint32(nil, f.exits.stamp), f.members.below)
 	content = pad(appendPrefixes(content, f.ownUpward()))
-	message := olsr.Outgoing{Type: wire.TypeTreeMembers, Validity: beat.Validity, TTL: 1}
+	message := olsr.Outgoing{Type: wire.TypeTreeMembers, Validity: timing.Validity, TTL: 1}
 	if f.super != nil {
 		message.TTL = olsr.FloodTTL
 	}
@@ -153,7 +153,7 @@ func (f *forest) setRoster(next roster) {
 	f.in.PathsChanged()
 	// New members have yet to hear this node, whose messages may have slowed down.
 	if slices.ContainsFunc(next.nodes, func(p netip.Prefix) bool { return !listed(before.nodes, p.Addr()) }) {
-		f.beat.Reset()
+		f.periodic.Reset()
 		if f.mode.scoped() {
 			f.floodAfresh()
 		}
@@ -168,7 +168,7 @@ func (f *forest) updateMembers() {
 	below = sorted(slices.DeleteFunc(below, func(p netip.Prefix) bool { return p.Addr() == f.self || !p.IsSingleIP() }))
 	if !slices.Equal(below, f.members.below) {
 		f.members.below = below
-		f.beatSoon()
+		f.sendSoon()
 		f.in.TC.Reset()
 	}
 	switch {

@@ -111,13 +111,13 @@ func (s *superNode) exported() []netip.Prefix {
 }
 
 // originate floods both of the root's records, or with kinds given only those.
-func (s *superNode) originate(beat olsr.Beat, kinds ...wire.Type) {
+func (s *superNode) originate(timing olsr.Timing, kinds ...wire.Type) {
 	own := s.ownRecords()
 	s.version++
 	for _, kind := range []wire.Type{wire.TypeSuperTC, wire.TypeSuperHNA} {
 		if len(kinds) == 0 || slices.Contains(kinds, kind) {
 			key, r := recordKey{s.self, kind}, own[kind]
-			r.version, r.until = s.version, s.node.Now()+beat.Validity
+			r.version, r.until = s.version, s.node.Now()+timing.Validity
 			s.store(key, r)
 			s.flood(key, nil)
 		}
@@ -139,12 +139,12 @@ func (s *superNode) updateRecords() {
 	switch {
 	case len(changed) > 0 && !s.holds(s.floodAt):
 		s.refresh.Reset()
-		s.originate(s.refresh.Beat(), changed...)
+		s.originate(s.refresh.Timing(), changed...)
 		s.floodAt, s.repeatAt = now+s.interval/2, now+repeatIntervals*s.interval
 		s.holds(s.repeatAt)
 	case len(changed) == 0 && s.repeatAt > 0 && !s.holds(s.repeatAt):
 		s.repeatAt = 0
-		s.originate(s.refresh.Beat())
+		s.originate(s.refresh.Timing())
 	}
 	for key, r := range s.records {
 		if !s.holds(r.until) {

@@ -106,10 +106,10 @@ func (s *superNode) ownHello() superHello {
 	return h
 }
 
-func (s *superNode) sendHellos(beat olsr.Beat) {
+func (s *superNode) sendHellos(timing olsr.Timing) {
 	content := s.ownHello().append(nil)
 	for _, n := range s.neighbours {
-		s.sendSuper(n.contact, wire.TypeSuperHello, beat.Validity, content)
+		s.sendSuper(n.contact, wire.TypeSuperHello, timing.Validity, content)
 	}
 }
 
@@ -126,7 +126,7 @@ func (s *superNode) receiveHello(r *olsr.Received, body *reader) error {
 		s.changed()
 	}
 	if hello.state(s.self) < superSymmetric {
-		s.beatSoon()
+		s.sendSoon()
 	}
 	n.hello, n.until = hello, s.validUntil(r)
 	return nil
@@ -139,7 +139,7 @@ func (s *superNode) updateNeighbours() {
 		n := s.neighbour(c.tree)
 		if n == nil {
 			n = &superNeighbour{until: -1}
-			s.beatSoon()
+			s.sendSoon()
 		}
 		state, was := n.hello.state(s.self), n.symmetric
 		n.contact, n.heard = c, s.holds(n.until)
@@ -151,7 +151,7 @@ func (s *superNode) updateNeighbours() {
 	s.neighbours = current
 	s.selectMPRs()
 	if !slices.Equal(before.links, s.ownHello().links) {
-		s.beatSoon()
+		s.sendSoon()
 	}
 	for _, n := range joined {
 		s.synchronise(n)

@@ -112,7 +112,7 @@ func (s *superNode) assignExits() {
 	s.setExits(exits{list: list})
 	if upward := s.upward(own.prefixes, remote); !slices.Equal(upward, s.members.roster.upward) {
 		s.members.roster.upward = upward
-		s.beatSoon()
+		s.sendSoon()
 	}
 	if s.Threshold > 0 {
 		s.changed()

@@ -41,18 +41,18 @@ type forest struct {
 	// interval is the TC interval, which sets the pace of all but Branch messages.
 	interval time.Duration
 	timer    *olsr.Timer
-	// beat sends the Members, Leaf and Super-Hello messages, in one packet.
-	beat *olsr.Periodic
+	// periodic sends the Members, Leaf and Super-Hello messages, in one packet.
+	periodic *olsr.Periodic
 
 	mode mode
 	// branch is the node's place. Its root is invalid while the node is in no tree.
 	branch branch
-	// farewells counts the HELLOs that are yet to withdraw the last Branch.
-	farewells int
-	peers     map[netip.Addr]*peer
-	members   members
-	leaves    leaves
-	exits     exits
+	// withdrawals counts the HELLOs that are yet to withdraw the last Branch.
+	withdrawals int
+	peers       map[netip.Addr]*peer
+	members     members
+	leaves      leaves
+	exits       exits
 	// super is nil unless the node is a root.
 	super *superNode
 	// version numbers the node's Super-TCs and Super-HNAs through all its times as a root.
@@ -69,7 +69,7 @@ func Attach(node *olsr.Node, config Config) {
 		peers: map[netip.Addr]*peer{}, version: randomNumber(node), mode: mode{steadySince: olsr.Never},
 	}
 	f.timer = node.NewTimer(f.update)
-	f.beat = in.Every(f.interval, f.sendBeat)
+	f.periodic = in.Every(f.interval, f.sendPeriodic)
 	f.refresh = in.Every(refreshIntervals*f.interval, f.sendRefresh)
 	in.Plug(olsr.Hooks{Scope: f.scope, Accepted: f.noteMarks, WithHello: f.sendWithHello, Advertise: f.advertise, Event: f.hear})
 	in.Handle(wire.TypeBranch, olsr.OneHop, f.receiveBranch)
@@ -139,27 +139,27 @@ func (f *forest) update() {
 
 func (f *forest) inTree() bool { return f.branch.root.IsValid() }
 
-func (f *forest) sendBeat(beat olsr.Beat) bool {
+func (f *forest) sendPeriodic(timing olsr.Timing) bool {
 	if !f.inTree() {
 		return false
 	}
-	f.sendMembers(beat)
-	f.sendLeaf(beat)
+	f.sendMembers(timing)
+	f.sendLeaf(timing)
 	if f.super != nil {
-		f.super.sendHellos(beat)
+		f.super.sendHellos(timing)
 	}
 	return true
 }
 
-// beatSoon is for a change in what the beat says.
-func (f *forest) beatSoon() {
-	f.beat.Reset()
-	f.beat.SendSoon()
+// sendSoon is for a change in what the periodic messages say.
+func (f *forest) sendSoon() {
+	f.periodic.Reset()
+	f.periodic.SendSoon()
 }
 
-func (f *forest) sendRefresh(beat olsr.Beat) bool {
+func (f *forest) sendRefresh(timing olsr.Timing) bool {
 	if f.super != nil {
-		f.super.originate(beat)
+		f.super.originate(timing)
 	}
 	return f.super != nil
 }

@@ -1,10 +1,10 @@
-// Package status shows a Router's state as tables, JSON, NetJSON and Prometheus
+// Package pages shows a Router's state as tables, JSON, NetJSON and Prometheus
 // metrics, and carries it over HTTP on sockets that others open.
 //
 // It speaks only GET and HEAD, one request to a connection. Package net/http
 // would double the daemon's size and add to the memory and start-up time of
 // every copy, although most never serve a page.
-package status
+package pages
 
 import (
 	"bufio"
@@ -19,7 +19,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/meshbed/meshbed/daemon/internal/olsr"
+	"github.com/meshbed/meshbed/daemon/status"
 )
 
 const (
@@ -33,8 +33,8 @@ const (
 
 // A Source is a running daemon. Its methods are called from several goroutines.
 type Source interface {
-	Status() olsr.Status
-	Summary() olsr.Summary
+	Status() status.Snapshot
+	Summary() status.Summary
 }
 
 // Serve answers the connections that accept returns until it gives

@@ -6,11 +6,11 @@ import "github.com/meshbed/meshbed/daemon/wire"
 // of the cache each time it runs, and spends most of its time waiting for one
 // load after another. The functions here read what is about to be needed, in
 // loops whose loads do not depend on each other, so that the waits overlap. They
-// change nothing but Instance.warmth, which keeps the compiler from dropping them.
+// change nothing but Instance.prefetchSum, which keeps the compiler from dropping them.
 
-// warmPacket reads each message's place in the duplicate set and its
+// prefetchPacket reads each message's place in the duplicate set and its
 // originator's in the address table.
-func (in *Instance) warmPacket(packet wire.Packet) {
+func (in *Instance) prefetchPacket(packet wire.Packet) {
 	places, t := in.duplicates.places, &in.addresses
 	if len(places) == 0 {
 		return
@@ -21,21 +21,21 @@ func (in *Instance) warmPacket(packet wire.Packet) {
 		sum += in.duplicates.home(in.duplicates.originatorKey(from) | uint64(m.Seq())).state
 		sum += t.home(t.tag(from)).tag
 	}
-	in.warmth += sum
+	in.prefetchSum += sum
 }
 
-// warmListing reads what taking a list of addresses into a set will.
-func (in *Instance) warmListing(s *arcSet, list wire.List) {
+// prefetchList reads what taking a list of addresses into a set will.
+func (in *Instance) prefetchList(s *arcSet, list wire.List) {
 	t := &in.addresses
 	var sum uint32
 	for i := range list.Len() {
 		sum += t.home(t.tag(list.AddrBytes(i))).tag
 	}
-	in.warmth += sum + warmArcs(s.arcs)
+	in.prefetchSum += sum + prefetchArcs(s.arcs)
 }
 
-// warmGraph reads every node's arcs before a search.
-func (in *Instance) warmGraph() {
+// prefetchGraph reads every node's arcs before a search.
+func (in *Instance) prefetchGraph() {
 	var sum uint32
 	for i := range in.addresses.entries {
 		if o := in.addresses.entries[i].origin; o != nil {
@@ -44,16 +44,16 @@ func (in *Instance) warmGraph() {
 	}
 	for i := range in.addresses.entries {
 		if o := in.addresses.entries[i].origin; o != nil {
-			sum += warmArcs(o.edges.arcs)
+			sum += prefetchArcs(o.edges.arcs)
 		}
 	}
 	for _, nb := range in.neighbours {
-		sum += warmArcs(nb.twoHop.arcs)
+		sum += prefetchArcs(nb.twoHop.arcs)
 	}
-	in.warmth += sum
+	in.prefetchSum += sum
 }
 
-func warmArcs(arcs []arc) uint32 {
+func prefetchArcs(arcs []arc) uint32 {
 	if len(arcs) == 0 {
 		return 0
 	}

@@ -1,11 +1,11 @@
-package status
+package pages
 
 import (
 	"bytes"
 	"fmt"
 	"strings"
 
-	"github.com/meshbed/meshbed/daemon/internal/olsr"
+	"github.com/meshbed/meshbed/daemon/status"
 )
 
 // symmetric is the state of a link that works both ways.
@@ -16,7 +16,7 @@ type counter struct {
 	value      uint64
 }
 
-func counters(c olsr.Counters) []counter {
+func counters(c status.Counters) []counter {
 	return []counter{
 		{"packets_sent", "Packets sent.", c.PacketsSent},
 		{"packets_received", "Packets received.", c.PacketsReceived},
@@ -34,7 +34,7 @@ func counters(c olsr.Counters) []counter {
 }
 
 // writeMetrics writes Prometheus's text format.
-func writeMetrics(b *bytes.Buffer, s olsr.Status) {
+func writeMetrics(b *bytes.Buffer, s status.Snapshot) {
 	describe := func(name, kind, help string) {
 		fmt.Fprintf(b, "# HELP holsrd_%s %s\n# TYPE holsrd_%[1]s %[3]s\n", name, help, kind)
 	}
@@ -65,15 +65,15 @@ func writeMetrics(b *bytes.Buffer, s olsr.Status) {
 	for _, in := range s.Interfaces {
 		fmt.Fprintf(b, "holsrd_interface_up{interface=\"%s\"} %g\n", label(in.Name), oneIf(in.Up))
 	}
-	perLink := func(name, help string, value func(olsr.LinkStatus) float64) {
+	perLink := func(name, help string, value func(status.Link) float64) {
 		describe(name, "gauge", help)
 		for _, l := range s.Links {
 			fmt.Fprintf(b, "holsrd_%s{interface=\"%s\",remote=\"%v\"} %g\n", name, label(l.Interface), l.Remote, value(l))
 		}
 	}
-	perLink("link_quality", "Share of the neighbour's packets that arrive.", func(l olsr.LinkStatus) float64 { return l.LQ })
-	perLink("link_neighbour_quality", "Share of our packets that the neighbour gets.", func(l olsr.LinkStatus) float64 { return l.NLQ })
-	perLink("link_cost", "The link's cost, or 0 while it is unusable.", func(l olsr.LinkStatus) float64 { return l.Cost })
+	perLink("link_quality", "Share of the neighbour's packets that arrive.", func(l status.Link) float64 { return l.LQ })
+	perLink("link_neighbour_quality", "Share of our packets that the neighbour gets.", func(l status.Link) float64 { return l.NLQ })
+	perLink("link_cost", "The link's cost, or 0 while it is unusable.", func(l status.Link) float64 { return l.Cost })
 }
 
 func oneIf(condition bool) float64 {

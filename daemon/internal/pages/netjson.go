@@ -1,11 +1,11 @@
-package status
+package pages
 
 import (
 	"maps"
 	"net/netip"
 	"slices"
 
-	"github.com/meshbed/meshbed/daemon/internal/olsr"
+	"github.com/meshbed/meshbed/daemon/status"
 )
 
 // The objects of NetJSON (netjson.org/rfc.html).
@@ -47,12 +47,12 @@ type (
 	}
 )
 
-func newHeading(kind string, s olsr.Status) heading {
+func newHeading(kind string, s status.Snapshot) heading {
 	return heading{Type: kind, Protocol: "OLSR", Version: "1", Metric: s.Metric, RouterID: s.Address}
 }
 
 // newGraph gives each direction of a link once, at its lowest cost.
-func newGraph(s olsr.Status) graph {
+func newGraph(s status.Snapshot) graph {
 	g := graph{heading: newHeading("NetworkGraph", s), Nodes: []node{}, Links: []link{}}
 	aliases := map[netip.Addr][]netip.Addr{}
 	for _, in := range s.Interfaces {
@@ -92,7 +92,7 @@ func newGraph(s olsr.Status) graph {
 }
 
 // newRoutes leaves out unreachable routes, for which NetJSON has no form.
-func newRoutes(s olsr.Status) routes {
+func newRoutes(s status.Snapshot) routes {
 	r := routes{heading: newHeading("NetworkRoutes", s), Routes: []route{}}
 	for _, entry := range s.Routes {
 		if !entry.Unreachable {
@@ -102,6 +102,6 @@ func newRoutes(s olsr.Status) routes {
 	return r
 }
 
-func newCollection(s olsr.Status) collection {
+func newCollection(s status.Snapshot) collection {
 	return collection{"NetworkCollection", [2]any{newGraph(s), newRoutes(s)}}
 }

@@ -1,4 +1,4 @@
-package status
+package pages
 
 import (
 	"bufio"
@@ -13,33 +13,33 @@ import (
 
 	"go.uber.org/goleak"
 
-	"github.com/meshbed/meshbed/daemon/internal/olsr"
+	"github.com/meshbed/meshbed/daemon/status"
 )
 
-type fixed olsr.Status
+type fixed status.Snapshot
 
-func (f fixed) Status() olsr.Status { return olsr.Status(f) }
-func (fixed) Summary() olsr.Summary { return olsr.Summary{Changes: 4} }
+func (f fixed) Status() status.Snapshot { return status.Snapshot(f) }
+func (fixed) Summary() status.Summary   { return status.Summary{Changes: 4} }
 
 func sample() fixed {
 	a, b, c := netip.MustParseAddr("10.0.0.1"), netip.MustParseAddr("10.0.0.2"), netip.MustParseAddr("10.0.0.3")
 	alias := netip.MustParseAddr("10.1.0.2")
 	return fixed{
 		Address: a, Protocol: "olsr", Metric: "etx",
-		Interfaces: []olsr.InterfaceStatus{{Name: `w"0`, Address: a, Level: 1, Up: true}},
-		Links: []olsr.LinkStatus{
+		Interfaces: []status.Interface{{Name: `w"0`, Address: a, Level: 1, Up: true}},
+		Links: []status.Link{
 			{Interface: `w"0`, Remote: b, Neighbour: b, State: "symmetric", LQ: 0.5, NLQ: 1, Cost: 2},
 			{Interface: `w"0`, Remote: alias, Neighbour: b, State: "symmetric", LQ: 1, NLQ: 1, Cost: 1},
 			{Interface: `w"0`, Remote: c, Neighbour: c, State: "heard"},
 		},
-		Neighbours: []olsr.NeighbourStatus{{Address: b, Symmetric: true, MPR: true}, {Address: c}},
-		Topology:   []olsr.EdgeStatus{{From: b, To: c, Cost: 1.5}},
-		Aliases:    []olsr.AliasStatus{{Address: alias, Main: b}},
-		Routes: []olsr.RouteStatus{
+		Neighbours: []status.Neighbour{{Address: b, Symmetric: true, MPR: true}, {Address: c}},
+		Topology:   []status.Edge{{From: b, To: c, Cost: 1.5}},
+		Aliases:    []status.Alias{{Address: alias, Main: b}},
+		Routes: []status.Route{
 			{Prefix: netip.PrefixFrom(c, 32), NextHop: b, Interface: `w"0`, Hops: 2, Cost: 2.5},
 			{Prefix: netip.MustParsePrefix("10.0.0.0/8"), Unreachable: true},
 		},
-		Counters: olsr.Counters{Malformed: 7},
+		Counters: status.Counters{Malformed: 7},
 	}
 }
 
@@ -76,7 +76,7 @@ func get(t *testing.T, path string) string {
 }
 
 func TestStatusSurvivesJSON(t *testing.T) {
-	var got olsr.Status
+	var got status.Snapshot
 	if err := json.Unmarshal([]byte(get(t, "/status?x=1")), &got); err != nil || !reflect.DeepEqual(got, sample().Status()) {
 		t.Errorf("got %+v, %v", got, err)
 	}
@@ -112,7 +112,7 @@ func TestPagesForPeopleAndPrometheus(t *testing.T) {
 }
 
 func TestEveryCounterIsShown(t *testing.T) {
-	if got, want := len(counters(olsr.Counters{})), reflect.TypeFor[olsr.Counters]().NumField(); got != want {
+	if got, want := len(counters(status.Counters{})), reflect.TypeFor[status.Counters]().NumField(); got != want {
 		t.Errorf("%d of %d counters are listed", got, want)
 	}
 }
