@@ -10,6 +10,7 @@ import (
 	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/topologies/internal/document"
 	"github.com/meshbed/meshbed/topologies/internal/formats"
+	"github.com/meshbed/meshbed/topologies/internal/formats/model"
 )
 
 // maxConverted bounds the link changes and waypoints that Convert holds in memory.
@@ -57,19 +58,19 @@ func (s *Scenario) Convert(w io.Writer, c Conversion) (notes []string, err error
 }
 
 func (p *Plan) export(c Conversion) (out []byte, warnings []string, err error) {
-	t := &formats.Topology{}
+	t := &model.Topology{}
 	room := maxConverted
 	for i, node := range p.Nodes {
-		var track formats.Track
+		var track model.Track
 		if c.At == nil {
 			track = p.track(i, room)
 		} else if point, ok := p.Position(i, *c.At); ok {
-			track = formats.Track{{X: float64(point.X), Y: float64(point.Y)}}
+			track = model.Track{{X: float64(point.X), Y: float64(point.Y)}}
 		}
 		if room -= len(track); room < 0 {
 			return nil, nil, errTooLongToConvert
 		}
-		t.Nodes = append(t.Nodes, formats.Node{ID: node.Name, Track: track, Announce: node.Announce})
+		t.Nodes = append(t.Nodes, model.Node{ID: node.Name, Track: track, Announce: node.Announce})
 	}
 	if c.To != "ns2" {
 		warnings, err = p.mergeLinks(t, c.At, room)
@@ -83,9 +84,9 @@ func (p *Plan) export(c Conversion) (out []byte, warnings []string, err error) {
 }
 
 // track gives a node's waypoints, and stops one past the most that are wanted.
-func (p *Plan) track(node, most int) (track formats.Track) {
+func (p *Plan) track(node, most int) (track model.Track) {
 	for at, point := range p.Corners(node) {
-		if track = append(track, formats.Waypoint{At: at, X: float64(point.X), Y: float64(point.Y)}); len(track) > most {
+		if track = append(track, model.Waypoint{At: at, X: float64(point.X), Y: float64(point.Y)}); len(track) > most {
 			break
 		}
 	}
@@ -94,14 +95,14 @@ func (p *Plan) track(node, most int) (track formats.Track) {
 
 // mergeLinks gives the topology one link for each pair of nodes: that of the
 // first radio on which they hear each other both ways, or else one way.
-func (p *Plan) mergeLinks(t *formats.Topology, only *time.Duration, room int) (warnings []string, err error) {
+func (p *Plan) mergeLinks(t *model.Topology, only *time.Duration, room int) (warnings []string, err error) {
 	until := p.Duration
 	if only != nil {
 		until = *only
 	}
 	// For each pair of nodes and each radio, the direction from the lower node and the one back.
 	state := map[[2]int][][2]impairments.Link{}
-	var uneven []formats.Contact
+	var uneven []model.Contact
 	for at, change := range p.network.Changes(until) {
 		from, to := p.Ports[change.From], p.Ports[change.To]
 		pair, direction := [2]int{from.Node, to.Node}, 0
@@ -116,7 +117,7 @@ func (p *Plan) mergeLinks(t *formats.Topology, only *time.Duration, room int) (w
 		if only != nil {
 			at = 0
 		}
-		contact := formats.Contact{At: at, Up: working(best) > 0, Link: formats.Link{A: pair[0], B: pair[1]}}
+		contact := model.Contact{At: at, Up: working(best) > 0, Link: model.Link{A: pair[0], B: pair[1]}}
 		there, back := best[0], best[1]
 		if contact.Up {
 			contact.Forward, contact.Reverse = lossOf(there), lossOf(back)
@@ -124,7 +125,7 @@ func (p *Plan) mergeLinks(t *formats.Topology, only *time.Duration, room int) (w
 			contact.Rate = int64(max(there.Rate, back.Rate))
 		}
 		// A pair's two directions come one after the other.
-		samePair := func(c formats.Contact) bool { return c.At == at && c.A == pair[0] && c.B == pair[1] }
+		samePair := func(c model.Contact) bool { return c.At == at && c.A == pair[0] && c.B == pair[1] }
 		if n := len(t.Contacts); n > 0 && samePair(t.Contacts[n-1]) {
 			t.Contacts = t.Contacts[:n-1]
 		}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/topologies/internal/document"
-	"github.com/meshbed/meshbed/topologies/internal/formats"
+	"github.com/meshbed/meshbed/topologies/internal/formats/model"
 )
 
 // A speller replaces a scenario's topology by the radios, nodes, links and events that it stands for.
@@ -132,7 +132,7 @@ func (s speller) nodes() (*document.Node, error) {
 	return mapping(append(entries, others...)...), nil
 }
 
-func (s speller) node(node Node, track formats.Track, added nodeKeys) *document.Node {
+func (s speller) node(node Node, track model.Track, added nodeKeys) *document.Node {
 	var radios, addresses, subnets, networks, points []*document.Node
 	for _, in := range node.Routing.Config.Interfaces {
 		radios = append(radios, textValue(in.Name))
@@ -165,9 +165,9 @@ func (s speller) links() (links, events []*document.Node) {
 		a, b := link.V.Between.V.A.V, link.V.Between.V.B.V
 		own[ends{min(a, b), max(a, b), link.V.Radio.V}] = true
 	}
-	contacts := make([]formats.Contact, len(s.source.Links))
+	contacts := make([]model.Contact, len(s.source.Links))
 	for i, link := range s.source.Links {
-		contacts[i] = formats.Contact{Up: true, Link: link}
+		contacts[i] = model.Contact{Up: true, Link: link}
 	}
 	up, listed, adjusted := map[ends]bool{}, map[ends]bool{}, map[ends]bool{}
 	for _, c := range append(contacts, s.source.Contacts...) {
@@ -203,7 +203,7 @@ func (s speller) radioOf(entry int) impairments.Radio {
 }
 
 // linkSettings gives the values in which a link differs from its radio, or all of them, to undo earlier ones.
-func linkSettings(l formats.Link, radio impairments.Radio, all bool) []*document.Node {
+func linkSettings(l model.Link, radio impairments.Radio, all bool) []*document.Node {
 	forward, reverse := cmp.Or(l.Forward, radio.Loss), cmp.Or(l.Reverse, radio.Loss)
 	return []*document.Node{
 		keyed("delay", when(all || l.Delay != 0, timeValue(cmp.Or(l.Delay, radio.Delay)))),

@@ -7,7 +7,7 @@ import (
 
 	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/topologies/internal/document"
-	"github.com/meshbed/meshbed/topologies/internal/formats"
+	"github.com/meshbed/meshbed/topologies/internal/formats/model"
 	"github.com/meshbed/meshbed/topologies/internal/links"
 )
 
@@ -31,7 +31,7 @@ func (p *planner) step(s links.Step) {
 func (p *planner) links() error {
 	if p.source != nil {
 		for _, link := range p.source.Links {
-			p.contact(formats.Contact{Up: true, Link: link})
+			p.contact(model.Contact{Up: true, Link: link})
 		}
 	}
 	seen := map[[2]impairments.Port]*document.Node{}
@@ -63,7 +63,7 @@ func (p *planner) links() error {
 }
 
 // contact adds a link of the source, in which zero leaves a value to the radio.
-func (p *planner) contact(c formats.Contact) {
+func (p *planner) contact(c model.Contact) {
 	s := links.Step{At: c.At, Verb: links.Part, A: p.sourcePorts[c.A], B: p.sourcePorts[c.B]}
 	if c.Up {
 		s.Verb = links.Join

@@ -10,7 +10,7 @@ import (
 
 	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/topologies/internal/document"
-	"github.com/meshbed/meshbed/topologies/internal/formats"
+	"github.com/meshbed/meshbed/topologies/internal/formats/model"
 	"github.com/meshbed/meshbed/topologies/internal/generate"
 )
 
@@ -32,7 +32,7 @@ type member struct {
 	index, count int
 	declared     bool
 	// imported is its main entry in the source, if it has one.
-	imported *formats.Node
+	imported *model.Node
 	ports    []memberPort
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/topologies/internal/document"
 	"github.com/meshbed/meshbed/topologies/internal/formats"
+	"github.com/meshbed/meshbed/topologies/internal/formats/model"
 	"github.com/meshbed/meshbed/topologies/internal/generate"
 	"github.com/meshbed/meshbed/topologies/internal/mobility"
 	"github.com/meshbed/meshbed/topologies/internal/text"
@@ -103,7 +104,7 @@ func (s *Scenario) readFile(src *source) error {
 	if names := formats.Names(); format != "" && !slices.Contains(names, format) {
 		return keys.Format.Errorf("no format %q; %s", keys.Format.V, document.Suggest(format, names, "write "+document.Or(names)))
 	}
-	topology, err := formats.Read(src.path, formats.Options{
+	topology, err := formats.Read(src.path, model.Options{
 		Format: format, Quality: keys.Quality.V, Threshold: float64(keys.Threshold.V), Movement: s.resolve(keys.Movement), Disk: s.disk,
 	})
 	if err == nil {
@@ -125,7 +126,7 @@ func (src *source) readResult(disk *text.Files, depth int, ipv6 bool) (err error
 	if err != nil {
 		return err
 	}
-	n := &generate.Network{Topology: formats.Topology{Format: "result"}}
+	n := &generate.Network{Topology: model.Topology{Format: "result"}}
 	src.Network = n
 	for _, radio := range plan.Radios {
 		if radio.SenseRange > radio.Range {
@@ -144,7 +145,7 @@ func (src *source) readResult(disk *text.Files, depth int, ipv6 bool) (err error
 			if in := node.Routing.Config.Interfaces[k]; ipv6 == plan.IPv6 {
 				p.Address, p.Subnet = in.Address, in.Subnet
 			}
-			n.Nodes, n.Ports = append(n.Nodes, formats.Node{ID: node.Name}), append(n.Ports, p)
+			n.Nodes, n.Ports = append(n.Nodes, model.Node{ID: node.Name}), append(n.Ports, p)
 		}
 		n.Nodes[main].Announce = node.Announce
 		if path := plan.network.Paths[i]; path != nil {
@@ -152,7 +153,7 @@ func (src *source) readResult(disk *text.Files, depth int, ipv6 bool) (err error
 				if room--; room < 0 {
 					return errTooLongToRecord
 				}
-				n.Nodes[main].Track = append(n.Nodes[main].Track, formats.Waypoint{At: w.At, X: w.X, Y: w.Y})
+				n.Nodes[main].Track = append(n.Nodes[main].Track, model.Waypoint{At: w.At, X: w.X, Y: w.Y})
 			}
 		}
 	}
@@ -162,9 +163,9 @@ func (src *source) readResult(disk *text.Files, depth int, ipv6 bool) (err error
 var errTooLongToRecord = errors.New("the run has more than the limit of 4000000 changes; give its folder as SOURCE, with --set for what should differ")
 
 // recordLinks turns a plan's changes into links and contacts between its ports.
-func recordLinks(t *formats.Topology, plan *Plan, room int) error {
+func recordLinks(t *model.Topology, plan *Plan, room int) error {
 	state := map[[2]impairments.Port]impairments.Link{}
-	var all []formats.Contact
+	var all []model.Contact
 	uneven := map[int]bool{}
 	for change := range plan.Changes() {
 		a, b := min(change.Link.From, change.Link.To), max(change.Link.From, change.Link.To)
@@ -178,7 +179,7 @@ func recordLinks(t *formats.Topology, plan *Plan, room int) error {
 		if there.Up && back.Up && (there.Delay != back.Delay || there.Jitter != back.Jitter || there.Rate != back.Rate) {
 			uneven[len(all)] = true
 		}
-		all = append(all, formats.Contact{At: change.At, Up: there.Up || back.Up, Link: formats.Link{
+		all = append(all, model.Contact{At: change.At, Up: there.Up || back.Up, Link: model.Link{
 			A: int(a), B: int(b), Forward: lossOf(there), Reverse: lossOf(back),
 			Delay: max(there.Delay, back.Delay), Jitter: max(there.Jitter, back.Jitter), Rate: int64(max(there.Rate, back.Rate)),
 		}})

@@ -9,28 +9,45 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/daemon/wire"
+	"github.com/meshbed/meshbed/topologies/internal/formats/model"
 )
+
+// The numbers of IP, pcap and pcapng.
+const (
+	udpProtocol      = 17
+	microsecondMagic = 0xa1b2c3d4
+	byteOrderMagic   = 0x1a2b3c4d
+	sectionBlock     = 0x0a0d0d0a
+	interfaceBlock   = 1
+	packetBlock      = 6
+	resolutionOption = 9
+)
+
+type captured struct {
+	at   time.Duration
+	data []byte
+}
 
 func address(n byte) netip.Addr { return netip.AddrFrom4([4]byte{10, 0, 0, n}) }
 
 // sent is an IP packet with one message.
-func sent(second int, kind wire.Type, origin byte, valid time.Duration, body []byte) frame {
+func sent(second int, kind wire.Type, origin byte, valid time.Duration, body []byte) captured {
 	header := wire.Header{Type: kind, Vtime: wire.EncodeTime(valid), Originator: address(origin), TTL: 1}
 	payload := wire.AppendMessage(make([]byte, wire.PacketHeaderLen), header, body)
 	wire.PutPacketHeader(payload, 0)
-	packet := []byte{0x45, 0, 0, 0, 0, 0, 0, 0, 1, protocolUDP, 0, 0, 10, 0, 0, origin, 255, 255, 255, 255}
+	packet := []byte{0x45, 0, 0, 0, 0, 0, 0, 0, 1, udpProtocol, 0, 0, 10, 0, 0, origin, 255, 255, 255, 255}
 	for _, value := range []int{wire.Port, wire.Port, 8 + len(payload), 0} {
 		packet = binary.BigEndian.AppendUint16(packet, uint16(value))
 	}
-	return frame{at: time.Duration(1_700_000_000+second) * time.Second, data: append(packet, payload...)}
+	return captured{at: time.Duration(1_700_000_000+second) * time.Second, data: append(packet, payload...)}
 }
 
-func hello(second int, origin, neighbour byte, code wire.LinkCode) frame {
+func hello(second int, origin, neighbour byte, code wire.LinkCode) captured {
 	body := wire.AppendBlock(wire.AppendHello(nil, 0, 0, 3), code, 4)
 	return sent(second, wire.TypeHello, origin, 32*time.Second, wire.AppendAddr(body, address(neighbour)))
 }
 
-func lqTC(second int, origin byte, ansn uint16, neighbours ...byte) frame {
+func lqTC(second int, origin byte, ansn uint16, neighbours ...byte) captured {
 	body := wire.AppendTC(nil, ansn, 0)
 	for _, neighbour := range neighbours {
 		body = append(wire.AppendAddr(body, address(neighbour)), 255, 204, 0, 0)
@@ -38,9 +55,9 @@ func lqTC(second int, origin byte, ansn uint16, neighbours ...byte) frame {
 	return sent(second, wire.TypeLQTC, origin, 256*time.Second, body)
 }
 
-func traffic() []frame {
+func traffic() []captured {
 	symmetric, lost := wire.Code(wire.SymNeighbour, wire.SymLink), wire.Code(wire.NotNeighbour, wire.LostLink)
-	return []frame{
+	return []captured{
 		hello(0, 1, 22, symmetric),
 		hello(1, 1, 5, symmetric), // never heard of again
 		lqTC(6, 2, 1, 3),
@@ -76,9 +93,9 @@ func words32(order binary.AppendByteOrder, out []byte, values ...int) []byte {
 	return out
 }
 
-func pcapOf(frames []frame, linkType int, header []byte) string {
+func pcapOf(frames []captured, linkType int, header []byte) string {
 	order := binary.BigEndian
-	out := words32(order, order.AppendUint32(nil, pcapMicroseconds), 2<<16|4, 0, 0, 65535, linkType)
+	out := words32(order, order.AppendUint32(nil, microsecondMagic), 2<<16|4, 0, 0, 65535, linkType)
 	for _, f := range frames {
 		size := len(header) + len(f.data)
 		out = append(append(words32(order, out, int(f.at/time.Second), 0, size, size), header...), f.data...)
@@ -86,15 +103,15 @@ func pcapOf(frames []frame, linkType int, header []byte) string {
 	return string(out)
 }
 
-func pcapngOf(frames []frame, linkType int, header []byte) string {
+func pcapngOf(frames []captured, linkType int, header []byte) string {
 	order := binary.LittleEndian
-	out := words32(order, nil, pcapngSection, 28, pcapngByteOrder, 1, -1, -1, 28)
-	out = words32(order, out, pcapngInterface, 28, linkType, 0, 1<<16|pcapngResolution, 9, 28)
+	out := words32(order, nil, sectionBlock, 28, byteOrderMagic, 1, -1, -1, 28)
+	out = words32(order, out, interfaceBlock, 28, linkType, 0, 1<<16|resolutionOption, 9, 28)
 	for _, f := range frames {
 		data := slices.Concat(header, f.data)
 		size := len(data)
 		data = append(data, make([]byte, -size&3)...)
-		out = words32(order, out, pcapngEnhancedPacket, 32+len(data), 0, int(f.at>>32), int(f.at), size, size)
+		out = words32(order, out, packetBlock, 32+len(data), 0, int(f.at>>32), int(f.at), size, size)
 		out = words32(order, append(out, data...), 32+len(data))
 	}
 	return string(out)
@@ -114,7 +131,7 @@ func TestCaptureGivesLinksOverTime(t *testing.T) {
 		276: append([]byte{8, 0}, zeros(18)...),
 	} {
 		for _, file := range []string{pcapOf(traffic(), linkType, header), pcapngOf(traffic(), linkType, header)} {
-			topology, err := parse(file, Options{Quality: true})
+			topology, err := parse(file, model.Options{Quality: true})
 			if err != nil {
 				t.Fatalf("link type %d: %v", linkType, err)
 			}
@@ -127,7 +144,7 @@ func TestCaptureGivesLinksOverTime(t *testing.T) {
 
 func TestCaptureThatIsCutShortKeepsItsStart(t *testing.T) {
 	for _, file := range []string{pcapOf(traffic(), 101, nil), pcapngOf(traffic(), 101, nil)} {
-		topology, err := parse(file[:len(file)-5], Options{})
+		topology, err := parse(file[:len(file)-5], model.Options{})
 		if err != nil || len(topology.Nodes) != 5 || !strings.Contains(strings.Join(topology.Notes, "\n"), "cut short") {
 			t.Errorf("got %+v, %v", topology, err)
 		}
@@ -135,6 +152,6 @@ func TestCaptureThatIsCutShortKeepsItsStart(t *testing.T) {
 }
 
 func TestCaptureWithoutOLSRSaysWhatItHolds(t *testing.T) {
-	_, err := parse(pcapOf(traffic(), 147, nil), Options{})
+	_, err := parse(pcapOf(traffic(), 147, nil), model.Options{})
 	wantError(t, err, "no OLSR messages; left out: frames of the link types: 147")
 }

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/meshbed/meshbed/topologies/internal/formats/model"
 )
 
 func corpus(t *testing.T, name string) string {
@@ -36,7 +38,7 @@ func TestCorpusHasItsExpectedSizes(t *testing.T) {
 	for _, row := range corpusTable(t, "EXPECTED.tsv") {
 		t.Run(row[0], func(t *testing.T) {
 			for _, quality := range []bool{true, false} {
-				topology := read(t, corpus(t, row[0]), Options{Quality: quality})
+				topology := read(t, corpus(t, row[0]), model.Options{Quality: quality})
 				if got := strconv.Itoa(len(topology.Nodes)); got != row[1] {
 					t.Errorf("%s nodes, want %s", got, row[1])
 				}
@@ -53,10 +55,10 @@ func TestCorpusHasItsExpectedSizes(t *testing.T) {
 
 func TestCorpusHasItsExpectedPositions(t *testing.T) {
 	for _, row := range corpusTable(t, "POSITIONS.tsv") {
-		topology := read(t, corpus(t, row[0]), Options{})
+		topology := read(t, corpus(t, row[0]), model.Options{})
 		at, _ := time.ParseDuration(row[2] + "s")
-		x, _ := parseNumber(row[3])
-		y, _ := parseNumber(row[4])
+		x, _ := model.ParseNumber(row[3])
+		y, _ := model.ParseNumber(row[4])
 		if got := nodeOf(t, topology, row[1]).Track.At(at); math.Hypot(got.X-x, got.Y-y) > 0.01 {
 			t.Errorf("%s: node %s is at %v, want %v, %v", row[0], row[1], got, x, y)
 		}
@@ -64,7 +66,7 @@ func TestCorpusHasItsExpectedPositions(t *testing.T) {
 }
 
 func TestCorpusGraphWithoutNodesIsRefused(t *testing.T) {
-	_, err := Read(corpus(t, "graphml/yed-empty.graphml"), Options{})
+	_, err := Read(corpus(t, "graphml/yed-empty.graphml"), model.Options{})
 	wantError(t, err, "no nodes")
 }
 
@@ -75,7 +77,7 @@ func TestCorpusOlsrdCapturesGiveALineOfFour(t *testing.T) {
 		"olsrd-etx-ipv4.pcap": ipv4,
 		"olsrd-etx-ipv6.pcap": {"fd00:1::1-fd00:1::2", "fd00:1::2-fd00:2::2", "fd00:2::2-fd00:3::2"},
 	} {
-		topology := read(t, corpus(t, "pcap/"+name), Options{})
+		topology := read(t, corpus(t, "pcap/"+name), model.Options{})
 		if got := everLinked(topology); len(topology.Nodes) != 4 || !slices.Equal(got, want) || len(topology.Contacts) > 0 {
 			t.Errorf("%s gives\n%s", name, describe(topology))
 		}
@@ -92,7 +94,7 @@ func TestCorpusCapturesOfEveryLinkTypeAreRead(t *testing.T) {
 		"ns3-olsr-tc-regression-test-1-1.pcap":    3,
 		"tcpdump-OLSRv1_HNA_sgw_1.pcap":           3,
 	} {
-		if topology := read(t, corpus(t, "pcap/"+name), Options{}); len(topology.Nodes) != nodes {
+		if topology := read(t, corpus(t, "pcap/"+name), model.Options{}); len(topology.Nodes) != nodes {
 			t.Errorf("%s gives\n%s", name, describe(topology))
 		} else {
 			t.Log(describe(topology), topology.Notes)
@@ -101,7 +103,7 @@ func TestCorpusCapturesOfEveryLinkTypeAreRead(t *testing.T) {
 }
 
 func TestCorpusCOREFollowsItsScript(t *testing.T) {
-	topology := read(t, corpus(t, "core-xml/core-tutorial3.xml"), Options{Movement: corpus(t, "ns2/core-tutorial3-movements1.txt")})
+	topology := read(t, corpus(t, "core-xml/core-tutorial3.xml"), model.Options{Movement: corpus(t, "ns2/core-tutorial3-movements1.txt")})
 	if got := nodeOf(t, topology, "1").Track.At(time.Second); got.X != 190.1 || got.Y != 225.05 {
 		t.Errorf("after a setdest at speed 0, node 1 is at %v", got)
 	}

@@ -11,6 +11,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/meshbed/meshbed/topologies/internal/formats/model"
 )
 
 // processorTime, unlike the clock, does not count what else the host is doing.
@@ -27,19 +29,19 @@ func BenchmarkRefusal(b *testing.B) {
 	cases := append([]excess{
 		{"links", "rows", func() string {
 			var out bytes.Buffer
-			for i := range maxLinks + 1 {
+			for i := range model.MaxLinks + 1 {
 				fmt.Fprintf(&out, "a%d,b%d\n", i/1000, i%1000)
 			}
 			return out.String()
 		}},
-		{"waypoints", "waypoints", func() string { return grown("", "# @ 1 ", "", maxWaypoints+1) }},
-		{"positions", "rows", func() string { return grown("time,node,x,y\n", "#,@,@.25,@.5\n", "", maxWaypoints+1) }},
+		{"waypoints", "waypoints", func() string { return grown("", "# @ 1 ", "", model.MaxWaypoints+1) }},
+		{"positions", "rows", func() string { return grown("time,node,x,y\n", "#,@,@.25,@.5\n", "", model.MaxWaypoints+1) }},
 		{"path losses", "link changes", func() string {
-			return grown("", "# nem:@ pathloss nem:1000,90\n# nem:@ pathloss nem:1000,190\n", "", maxContacts)
+			return grown("", "# nem:@ pathloss nem:1000,90\n# nem:@ pathloss nem:1000,190\n", "", model.MaxContacts)
 		}},
 	}, excesses...)
-	for _, importer := range importers {
-		cases = append(cases, excess{importer.name + " nodes", "nodes", func() string { return growing[importer.name](2 * maxNodes) }})
+	for _, f := range all {
+		cases = append(cases, excess{f.name + " nodes", "nodes", func() string { return growing[f.name](2 * model.MaxNodes) }})
 	}
 	for _, e := range cases {
 		b.Run(e.name, func(b *testing.B) {
@@ -47,7 +49,7 @@ func BenchmarkRefusal(b *testing.B) {
 			b.ReportAllocs()
 			start := processorTime(b)
 			for b.Loop() {
-				if _, err := Read(path, Options{}); err == nil || !strings.Contains(err.Error(), e.refusal) {
+				if _, err := Read(path, model.Options{}); err == nil || !strings.Contains(err.Error(), e.refusal) {
 					b.Fatalf("got %v", err)
 				}
 			}
@@ -58,17 +60,17 @@ func BenchmarkRefusal(b *testing.B) {
 
 // BenchmarkTenfold reports how many times as long ten times the input takes.
 func BenchmarkTenfold(b *testing.B) {
-	for _, importer := range importers {
-		b.Run(importer.name, func(b *testing.B) {
+	for _, f := range all {
+		b.Run(f.name, func(b *testing.B) {
 			folder := b.TempDir()
-			writeFile(b, folder, "small", growing[importer.name](4_500))
-			writeFile(b, folder, "large", growing[importer.name](45_000))
+			writeFile(b, folder, "small", growing[f.name](4_500))
+			writeFile(b, folder, "large", growing[f.name](45_000))
 			spent := map[string]time.Duration{}
 			for b.Loop() {
 				for _, name := range []string{"small", "large"} {
 					debug.FreeOSMemory() // or the small file would find its memory ready
 					start := processorTime(b)
-					read(b, filepath.Join(folder, name), Options{Format: importer.name})
+					read(b, filepath.Join(folder, name), model.Options{Format: f.name})
 					spent[name] += processorTime(b) - start
 				}
 			}

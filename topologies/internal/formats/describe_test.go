@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/meshbed/meshbed/topologies/internal/formats/model"
 	"github.com/meshbed/meshbed/topologies/internal/text"
 )
 
@@ -30,7 +31,7 @@ func writeFile(t testing.TB, folder, name, content string) string {
 	return path
 }
 
-func read(t testing.TB, path string, options Options) *Topology {
+func read(t testing.TB, path string, options model.Options) *model.Topology {
 	t.Helper()
 	topology, err := Read(path, options)
 	if err != nil {
@@ -40,10 +41,10 @@ func read(t testing.TB, path string, options Options) *Topology {
 }
 
 // parse reads content that has no name to give its format away.
-func parse(content string, options Options) (*Topology, error) {
-	b := newBuilder("input", options)
-	b.parse([]byte(content))
-	return b.finish()
+func parse(content string, options model.Options) (*model.Topology, error) {
+	b := model.NewBuilder("input", options)
+	readContent(b, []byte(content))
+	return finishRead(b)
 }
 
 func wantError(t *testing.T, err error, want string) {
@@ -53,18 +54,18 @@ func wantError(t *testing.T, err error, want string) {
 	}
 }
 
-func nodeOf(t *testing.T, topology *Topology, id string) Node {
+func nodeOf(t *testing.T, topology *model.Topology, id string) model.Node {
 	t.Helper()
-	i := slices.IndexFunc(topology.Nodes, func(node Node) bool { return node.ID == id })
+	i := slices.IndexFunc(topology.Nodes, func(node model.Node) bool { return node.ID == id })
 	if i < 0 {
 		t.Fatalf("no node %q", id)
 	}
 	return topology.Nodes[i]
 }
 
-func everLinked(t *Topology) []string {
+func everLinked(t *model.Topology) []string {
 	var pairs []string
-	add := func(link Link) {
+	add := func(link model.Link) {
 		a, b := t.Nodes[link.A].ID, t.Nodes[link.B].ID
 		pairs = append(pairs, min(a, b)+"-"+max(a, b))
 	}
@@ -81,7 +82,7 @@ func everLinked(t *Topology) []string {
 }
 
 // describe writes a topology as a line for each node, link and contact, without the notes.
-func describe(t *Topology) string {
+func describe(t *model.Topology) string {
 	lines := []string{t.Format}
 	if t.Ranged {
 		lines[0] += ", by range"
@@ -96,7 +97,7 @@ func describe(t *Topology) string {
 		}
 		lines = append(lines, line)
 	}
-	link := func(l Link) string {
+	link := func(l model.Link) string {
 		line := t.Nodes[l.A].ID + " - " + t.Nodes[l.B].ID
 		if l.Forward != 0 || l.Reverse != 0 {
 			line += fmt.Sprintf(" loss %.4g/%.4g", l.Forward, l.Reverse)
@@ -113,7 +114,7 @@ func describe(t *Topology) string {
 		if c.Up {
 			lines = append(lines, fmt.Sprintf("%v up %s", c.At, link(c.Link)))
 		} else {
-			lines = append(lines, fmt.Sprintf("%v down %s", c.At, link(Link{A: c.A, B: c.B})))
+			lines = append(lines, fmt.Sprintf("%v down %s", c.At, link(model.Link{A: c.A, B: c.B})))
 		}
 	}
 	return strings.Join(lines, "\n") + "\n"

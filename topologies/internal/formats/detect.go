@@ -8,6 +8,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/meshbed/meshbed/topologies/internal/formats/graph"
+	"github.com/meshbed/meshbed/topologies/internal/formats/model"
+	"github.com/meshbed/meshbed/topologies/internal/formats/trace"
 	"github.com/meshbed/meshbed/topologies/internal/text"
 )
 
@@ -19,9 +22,6 @@ var (
 	scenarioKey    = regexp.MustCompile(`(?m)^ *(version|name|duration|radios|nodes|links|topology|routing|traffic|events|expect) *:(\s|$)`)
 	xmlRoot        = regexp.MustCompile(`(?i)<(?:\w+:)?(graphml|scenario)[\s>/]`)
 	buriedDocument = regexp.MustCompile(`(?m)^(\{\s*"|<\?xml|<graphml|<scenario)`)
-	// dictionaryEdge starts what NetworkX's write_edgelist writes, and oneMovement the ONE's external movement.
-	dictionaryEdge = regexp.MustCompile(`^[^\s,;]+ [^\s,;]+ \{`)
-	oneMovement    = regexp.MustCompile(`^([\d.eE+-]+[ \t]+){5}[\d.eE+-]+\s*\n[\d.eE+-]+([ \t]+\S+){3}[ \t]*(\n|$)`)
 	dotOpening     = regexp.MustCompile(`(?im)(^|\*/)\s*(strict\s+)?(di)?graph\b[^{\n]*\s*\{`)
 )
 
@@ -42,14 +42,14 @@ var signatures = []struct {
 func IsScenario(disk *text.Files, path string) bool {
 	name := strings.TrimSuffix(strings.ToLower(path), ".gz")
 	named := filepath.Ext(name) == ".yaml" || filepath.Ext(name) == ".yml"
-	data, _, err := disk.Read(path, maxDocumentSize)
+	data, _, err := disk.Read(path, model.MaxDocumentSize)
 	if err != nil {
 		return named
 	}
 	if named && opensJSON(data) && !json.Valid(data) {
 		return true
 	}
-	format := newBuilder(path, Options{}).with(data).sniff()
+	format := sniff(model.NewBuilder(path, model.Options{}).With(data))
 	return format == scenario || format == "" && named
 }
 
@@ -65,26 +65,26 @@ func NamedAsData(path string) bool {
 func opensJSON(data []byte) bool { return bytes.HasPrefix(bytes.TrimSpace(data), []byte("{")) }
 
 // detect names the format of the text, or fails.
-func (b *builder) detect() string {
-	format := b.sniff()
+func detect(b *model.Builder) string {
+	format := sniff(b)
 	if format == "" {
-		format = b.guessRows()
+		format = guessRows(b)
 	}
 	switch {
-	case len(bytes.TrimSpace(b.data)) == 0:
-		b.fail("the file is empty")
+	case len(bytes.TrimSpace(b.Data)) == 0:
+		b.Fail("the file is empty")
 	case format == scenario:
-		b.fail("this is a scenario, not a topology or a trace")
+		b.Fail("this is a scenario, not a topology or a trace")
 	case format == "":
-		b.fail("cannot tell the format from the content; it is no scenario (which starts with `version: 1`) "+
+		b.Fail("cannot tell the format from the content; it is no scenario (which starts with `version: 1`) "+
 			"and none of %s; topology.format overrides detection", strings.Join(Names(), ", "))
 	}
 	return format
 }
 
 // sniff knows the formats that say what they are.
-func (b *builder) sniff() string {
-	head := b.head()
+func sniff(b *model.Builder) string {
+	head := b.Head()
 	switch {
 	case bytes.HasPrefix(head, []byte("<")):
 		match := xmlRoot.FindSubmatch(head)
@@ -95,10 +95,10 @@ func (b *builder) sniff() string {
 			return graphML
 		}
 		return coreXML
-	case versionKey.Match(head) && !json.Valid(b.data):
+	case versionKey.Match(head) && !json.Valid(b.Data):
 		return scenario
 	case opensJSON(head):
-		return b.sniffJSON()
+		return sniffJSON(b)
 	}
 	format, first := "", len(head)
 	for _, signature := range signatures {
@@ -109,88 +109,73 @@ func (b *builder) sniff() string {
 	if format != "" {
 		return format
 	}
-	if _, ok := findHeader(b.data); ok {
+	if _, ok := trace.FindHeader(b.Data); ok {
 		return table
 	}
 	if scenarioKey.Match(head) {
 		return scenario
 	}
 	if buriedDocument.Match(head) {
-		b.offset = 0
-		b.fail("there is text above the JSON or XML, which allows none; remove it")
+		b.Offset = 0
+		b.Fail("there is text above the JSON or XML, which allows none; remove it")
 	}
 	return ""
 }
 
-// head is the start of the text without its blank and comment lines, of which a file may have any number.
-func (b *builder) head() []byte {
-	const most = 16 << 10
-	var head []byte
-	for line := range bytes.Lines(b.data) {
-		if trimmed := bytes.TrimSpace(line); len(trimmed) > 0 && trimmed[0] != '#' {
-			head = append(head, line[:min(len(line), most-len(head))]...)
-		}
-		if len(head) == most {
-			break
-		}
-	}
-	return bytes.TrimSpace(head)
-}
-
-func (b *builder) sniffJSON() string {
-	if len(b.data) > maxDocumentSize {
-		b.fail("the file is larger than the limit of %d MiB for JSON", maxDocumentSize/text.MiB)
+func sniffJSON(b *model.Builder) string {
+	if len(b.Data) > model.MaxDocumentSize {
+		b.Fail("the file is larger than the limit of %d MiB for JSON", model.MaxDocumentSize/text.MiB)
 		return ""
 	}
 	format := ""
-	for key, value := range b.json().fields() {
+	for key, value := range graph.ParseJSON(b).Fields() {
 		switch {
-		case (key == "topology" || key == "data" || key == "mid") && value.isArray(), key == "systemtime":
+		case (key == "topology" || key == "data" || key == "mid") && value.IsArray(), key == "systemtime":
 			return jsonInfo
-		case (key == "nodes" || key == "topology" || key == "radios") && value.isObject():
+		case (key == "nodes" || key == "topology" || key == "radios") && value.IsObject():
 			return scenario
-		case key == "type" && strings.HasPrefix(strings.ToLower(value.text()), "network"),
+		case key == "type" && strings.HasPrefix(strings.ToLower(value.Text()), "network"),
 			key == "collection", key == "protocol", key == "metric", key == "router_id":
 			format = netJSON
 		case (key == "links" || key == "edges" || key == "nodes" || key == "batadv") && format != netJSON:
 			format = meshnetLab
-			for first := range value.items() {
-				if first.get("cost").exists() || first.get("local_addresses").exists() {
+			for first := range value.Items() {
+				if first.Get("cost").Exists() || first.Get("local_addresses").Exists() {
 					format = netJSON
 				}
 				break
 			}
 		}
 	}
-	b.offset = nowhere
+	b.Offset = model.NoOffset
 	if format == "" {
-		b.fail("this JSON has no `links`, `nodes` or `topology`, so it is none of %s, %s and %s", netJSON, meshnetLab, jsonInfo)
+		b.Fail("this JSON has no `links`, `nodes` or `topology`, so it is none of %s, %s and %s", netJSON, meshnetLab, jsonInfo)
 	}
 	return format
 }
 
 // guessRows tells BonnMotion from an edge list without a header. Both are bare rows.
-func (b *builder) guessRows() string {
-	if strings.HasSuffix(strings.TrimSuffix(strings.ToLower(b.file), ".gz"), ".movements") || marked3D(b.data) {
+func guessRows(b *model.Builder) string {
+	if strings.HasSuffix(strings.TrimSuffix(strings.ToLower(b.File), ".gz"), ".movements") || trace.Marked3D(b.Data) {
 		return bonnMotion
 	}
-	head := b.head()
-	if dictionaryEdge.Match(head) || oneMovement.Match(head) {
+	head := b.Head()
+	if trace.DictionaryEdge.Match(head) || trace.OneMovement.Match(head) {
 		return table
 	}
 	numeric, long, rows := 0, 0, 0
 	fromZero, whole := true, true
 	for line := range bytes.Lines(head) {
-		words := splitWords(nil, line, ";")
+		words := model.SplitWords(nil, line, ";")
 		rows++
-		if len(words) < 3 || !isNumber(words[0]) || !isNumber(words[1]) {
+		if len(words) < 3 || !model.IsNumber(words[0]) || !model.IsNumber(words[1]) {
 			continue
 		}
 		numeric++
 		if len(words) > 4 {
 			long++
 		}
-		start, _ := parseNumber(words[0])
+		start, _ := model.ParseNumber(words[0])
 		fromZero = fromZero && start == 0
 		whole = whole && !bytes.ContainsAny(words[0], ".,") && !bytes.ContainsAny(words[1], ".,")
 	}
@@ -198,9 +183,9 @@ func (b *builder) guessRows() string {
 	case long > 0, numeric == rows && rows > 0 && fromZero && !whole:
 		return bonnMotion
 	case numeric == rows && rows > 0:
-		b.fail("rows of bare numbers may be BonnMotion waypoints, links or positions; add a header such as " +
+		b.Fail("rows of bare numbers may be BonnMotion waypoints, links or positions; add a header such as " +
 			"`source target weight` or `time node x y`, or set topology.format")
-	case looksLikeEdges(head):
+	case trace.LooksLikeEdges(head):
 		return table
 	}
 	return ""

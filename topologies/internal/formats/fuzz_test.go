@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/meshbed/meshbed/topologies/internal/formats/model"
 	"github.com/meshbed/meshbed/topologies/internal/text"
 )
 
@@ -21,12 +22,12 @@ func fuzz(f *testing.F, format string) {
 			f.Add(string(readFile(f, filepath.Join("testdata", name))))
 		}
 	}
-	if format == "" || format == capture {
+	if format == "" || format == pcap {
 		f.Add(pcapOf(traffic(), 101, nil))
 		f.Add(pcapngOf(traffic(), 1, append(make([]byte, 12), 8, 0)))
 	}
 	if format == netJSON || format == dot || format == graphML {
-		out, err := Marshal(read(f, "testdata/village.core-xml", Options{}), "village", format)
+		out, err := Marshal(read(f, "testdata/village.core-xml", model.Options{}), "village", format)
 		if err != nil {
 			f.Fatal(err)
 		}
@@ -37,9 +38,9 @@ func fuzz(f *testing.F, format string) {
 
 func checkInput(t *testing.T, format, content string) {
 	// In testdata, a CORE file finds its script.
-	b := newBuilder("testdata/input", Options{Format: format, Quality: len(content)%2 == 0})
-	b.parse([]byte(content))
-	topology, err := b.finish()
+	b := model.NewBuilder("testdata/input", model.Options{Format: format, Quality: len(content)%2 == 0})
+	readContent(b, []byte(content))
+	topology, err := finishRead(b)
 	if err != nil {
 		if _, placed := errors.AsType[*text.Error](err); !placed {
 			t.Fatalf("%v names no place", err)
@@ -65,7 +66,7 @@ func TestDamagedSamplesKeepThePromises(t *testing.T) {
 	splices := []string{"", "", "0", "-", "1e9", "1e-300", "1e300", ",", ";", `"`, "\n", " ", "{", "]", "null", "\xff"}
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, whole := range contents {
-		topology, err := parse(whole, Options{})
+		topology, err := parse(whole, model.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -84,7 +85,7 @@ func TestDamagedSamplesKeepThePromises(t *testing.T) {
 	}
 }
 
-func checkPromises(t *testing.T, topology *Topology) {
+func checkPromises(t *testing.T, topology *model.Topology) {
 	t.Helper()
 	check := func(holds bool, promise string) {
 		if !holds {
@@ -100,21 +101,21 @@ func checkPromises(t *testing.T, topology *Topology) {
 		check(!topology.Ranged || len(node.Track) > 0, "where range decides, every node has a position")
 		var times []time.Duration
 		for _, point := range node.Track {
-			check(math.Abs(point.X) <= maxCoordinate && math.Abs(point.Y) <= maxCoordinate, "positions are within the limit")
+			check(math.Abs(point.X) <= model.MaxCoordinate && math.Abs(point.Y) <= model.MaxCoordinate, "positions are within the limit")
 			times = append(times, point.At)
 		}
 		check(inOrder(times), "tracks are in time order")
 	}
-	checkLink := func(l Link) {
+	checkLink := func(l model.Link) {
 		check(l.A != l.B && min(l.A, l.B) >= 0 && max(l.A, l.B) < len(topology.Nodes), "a link joins two nodes")
 		check(min(l.Forward, l.Reverse) >= 0 && max(l.Forward, l.Reverse) <= 1, "loss is a share")
 		check(l.Delay >= 0 && l.Jitter >= 0 && l.Rate >= 0, "delay, jitter and rate are not negative")
 	}
-	pairs := map[pair]bool{}
+	pairs := map[model.Pair]bool{}
 	for _, link := range topology.Links {
 		checkLink(link)
-		check(!pairs[link.pair()], "a pair appears once")
-		pairs[link.pair()] = true
+		check(!pairs[link.Pair()], "a pair appears once")
+		pairs[link.Pair()] = true
 	}
 	var times []time.Duration
 	for _, contact := range topology.Contacts {
@@ -137,7 +138,7 @@ func FuzzNS2(f *testing.F)        { fuzz(f, ns2) }
 func FuzzBonnMotion(f *testing.F) { fuzz(f, bonnMotion) }
 func FuzzONE(f *testing.F)        { fuzz(f, one) }
 func FuzzEEL(f *testing.F)        { fuzz(f, eel) }
-func FuzzCapture(f *testing.F)    { fuzz(f, capture) }
+func FuzzCapture(f *testing.F)    { fuzz(f, pcap) }
 
 func FuzzSnapshotName(f *testing.F) {
 	f.Add("mesh-2024-05-31T14-00-09.json")

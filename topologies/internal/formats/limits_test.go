@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/daemon/wire"
+	"github.com/meshbed/meshbed/topologies/internal/formats/model"
 	"github.com/meshbed/meshbed/topologies/internal/text"
 )
 
@@ -43,8 +44,8 @@ var growing = map[string]func(entries int) string{
 	bonnMotion: func(n int) string { return grown("", "0 @ 1 5 # 2\n", "", n) },
 	one:        func(n int) string { return grown("", "@ CONN # h@ up\n", "", n) },
 	eel:        func(n int) string { return grown("", "# nem:# pathloss nem:@,90\n", "", n) },
-	capture: func(n int) string {
-		frames := make([]frame, n)
+	pcap: func(n int) string {
+		frames := make([]captured, n)
 		for i := range frames {
 			frames[i] = sent(i, wire.TypeTC, 1, time.Minute, append(wire.AppendTC(nil, uint16(i), 0), 11, byte(i>>16), byte(i>>8), byte(i)))
 		}
@@ -62,15 +63,15 @@ var excesses = []excess{
 	{"XML nesting", "levels of nesting", func() string { return "<graphml>" + strings.Repeat("<graph><node>", 1e5) }},
 	{"DOT nesting", "levels of nesting", func() string { return "graph " + strings.Repeat("{", 1e6) }},
 	{"DOT product", "1000000 links", func() string { return "graph {" + grown("{", "a# ", "} --", 1001) + grown("{", "b# ", "}}", 1001) }},
-	{"XML attributes", "attributes in an element", func() string { return grown("<graphml", ` a#=""`, "/>", 2*maxFields) }},
+	{"XML attributes", "attributes in an element", func() string { return grown("<graphml", ` a#=""`, "/>", 2*model.MaxFields) }},
 	{"columns", "10000 columns", func() string { return "source,target\n" + strings.Repeat(",", 1e6) }},
 	{"words", "words in a line", func() string { return "1 CONN a b up" + strings.Repeat(" x", 1e6) }},
 	{"name", "255 bytes", func() string { return "source,target\na," + strings.Repeat("n", 256) }},
 	{"time", "100 years", func() string { return "1700000000000 CONN a b up" }},
 	{"coordinate", "past the limit", func() string { return "$node_(0) set X_ 1e300" }},
-	{"nodes", "50000 nodes", func() string { return growing[table](maxNodes + 1) }},
-	{"link changes", "1000000 link changes", func() string { return strings.Repeat("1 CONN a b up\n", maxContacts+1) }},
-	{"document", "32 MiB", func() string { return `{"links":[]}` + strings.Repeat(" ", maxDocumentSize) }},
+	{"nodes", "50000 nodes", func() string { return growing[table](model.MaxNodes + 1) }},
+	{"link changes", "1000000 link changes", func() string { return strings.Repeat("1 CONN a b up\n", model.MaxContacts+1) }},
+	{"document", "32 MiB", func() string { return `{"links":[]}` + strings.Repeat(" ", model.MaxDocumentSize) }},
 	{"gzip", "unpacked, the file is larger than the limit of 128 MiB", func() string {
 		return strings.Repeat(gzipped(strings.Repeat("0", text.MiB)), 1000)
 	}},
@@ -78,13 +79,13 @@ var excesses = []excess{
 
 func TestInputPastALimitIsRefused(t *testing.T) {
 	for _, e := range excesses {
-		_, err := Read(writeFile(t, t.TempDir(), "input", e.content()), Options{})
+		_, err := Read(writeFile(t, t.TempDir(), "input", e.content()), model.Options{})
 		wantError(t, err, e.refusal)
 	}
 	path := writeFile(t, t.TempDir(), "input", "")
-	if err := os.Truncate(path, maxFileSize+1); err != nil {
+	if err := os.Truncate(path, model.MaxFileSize+1); err != nil {
 		t.Fatal(err)
 	}
-	_, err := Read(path, Options{})
+	_, err := Read(path, model.Options{})
 	wantError(t, err, "larger than the limit of 128 MiB")
 }

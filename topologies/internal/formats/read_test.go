@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/meshbed/meshbed/topologies/internal/formats/model"
 	"github.com/meshbed/meshbed/topologies/internal/text"
 )
 
@@ -134,7 +135,7 @@ func TestSamplesAreReadByContentAndByName(t *testing.T) {
 		format := strings.TrimSuffix(strings.Fields(want)[0], ",")
 		for _, format := range []string{"", format} {
 			path := filepath.Join("testdata", name)
-			if got := describe(read(t, path, Options{Format: format, Quality: true})); got != want {
+			if got := describe(read(t, path, model.Options{Format: format, Quality: true})); got != want {
 				t.Errorf("%s as %q gives\n%swant\n%s", name, format, got, want)
 			}
 			if IsScenario(new(text.Files), path) {
@@ -158,7 +159,7 @@ func TestWhatIsLeftOutIsNoted(t *testing.T) {
 		"village.eel":            {"events: antennaprofile", "110 dB"},
 		"degrees.csv":            {"2024-05-31T14:00:00Z"},
 	} {
-		notes := strings.Join(read(t, filepath.Join("testdata", name), Options{}).Notes, "\n")
+		notes := strings.Join(read(t, filepath.Join("testdata", name), model.Options{}).Notes, "\n")
 		for _, want := range wanted {
 			if !strings.Contains(notes, want) {
 				t.Errorf("the notes on %s lack %q:\n%s", name, want, notes)
@@ -176,14 +177,14 @@ func TestWhatMayBeASlipIsNoted(t *testing.T) {
 		"Von;Nach\nmill;barn\n":                           "if they are a header",
 		"900 CONN a b up\n":                               "topology.from: 15m0s",
 	} {
-		if topology, err := parse(content, Options{}); err != nil || !strings.Contains(strings.Join(topology.Notes, "\n"), want) {
+		if topology, err := parse(content, model.Options{}); err != nil || !strings.Contains(strings.Join(topology.Notes, "\n"), want) {
 			t.Errorf("%q gives %+v, %v; want a note with %q", content, topology, err, want)
 		}
 	}
 }
 
 func TestQualityIsLossOnlyOnRequest(t *testing.T) {
-	for _, link := range read(t, "testdata/village.netjson", Options{}).Links {
+	for _, link := range read(t, "testdata/village.netjson", model.Options{}).Links {
 		if link.Forward != 0 || link.Reverse != 0 {
 			t.Errorf("link %+v has loss", link)
 		}
@@ -240,7 +241,7 @@ func TestDialects(t *testing.T) {
 		{"edges with states", "time,from,to,state\n2,x,y,Up\n4,y,x,down\n", "csv|x|y|2s up x - y|4s down y - x"},
 		{"positions in other units", "Node\tTime [ms]\tX (km)\tY (km)\nn\t0\t1.234,5\t0\nn\t500\t0,5\t2\n", "csv, by range|n 0s(1.2345e+06,0) 500ms(500,2000)"},
 	} {
-		topology, err := parse(c.content, Options{Quality: true})
+		topology, err := parse(c.content, model.Options{Quality: true})
 		if err != nil {
 			t.Errorf("%s: %v", c.name, err)
 		} else if got := strings.ReplaceAll(strings.TrimSpace(describe(topology)), "\n", "|"); got != c.want {
@@ -289,13 +290,13 @@ func TestFaultsNameTheirLineAndCause(t *testing.T) {
 		"time,node,x,y\n01/02/2024 10:00,a,1,2\n":                                                   "either the day or the month",
 		"time,node,lat,lon\n0,a,120,40\n":                                                           "not on the globe",
 	} {
-		_, err := parse(content, Options{})
+		_, err := parse(content, model.Options{})
 		wantError(t, err, want)
 	}
 }
 
 func TestOptionsThatDoNotApplyAreRefused(t *testing.T) {
-	for want, options := range map[string]Options{
+	for want, options := range map[string]model.Options{
 		`no format "gml"`:    {Format: "gml"},
 		"topology.threshold": {Threshold: 90},
 		"topology.movement":  {Movement: "walk.scen"},
@@ -307,7 +308,7 @@ func TestOptionsThatDoNotApplyAreRefused(t *testing.T) {
 }
 
 func TestThresholdDecidesWhichPathLossIsALink(t *testing.T) {
-	if got := everLinked(read(t, "testdata/village.eel", Options{Threshold: 92})); !slices.Equal(got, []string{"1-2"}) {
+	if got := everLinked(read(t, "testdata/village.eel", model.Options{Threshold: 92})); !slices.Equal(got, []string{"1-2"}) {
 		t.Errorf("links at 92 dB are %v", got)
 	}
 }
@@ -317,7 +318,7 @@ func TestBonnMotionParametersMark3D(t *testing.T) {
 	path := writeFile(t, folder, "walk.movements", "0 1 2 3 4 5 6 7 8 9 10 11\n")
 	for parameters, want := range map[string]int{"dim=3\n": 4, "dim=4\r\nJ=3D\r\n": 3} {
 		companion := writeFile(t, folder, "walk.params", parameters)
-		topology := read(t, path, Options{})
+		topology := read(t, path, model.Options{})
 		if got := len(topology.Nodes[0].Track); got != want || !slices.Equal(topology.Files, []string{path, companion}) {
 			t.Errorf("with %q: %d waypoints from %v, want %d", parameters, got, topology.Files, want)
 		}
@@ -327,7 +328,7 @@ func TestBonnMotionParametersMark3D(t *testing.T) {
 func TestCOREReadsNoScriptOutsideItsFolder(t *testing.T) {
 	script, _ := filepath.Abs("testdata/walk.scen")
 	content := strings.Replace(string(readFile(t, "testdata/village.core-xml")), "/home/author/walk.scen", script, 1)
-	topology := read(t, writeFile(t, t.TempDir(), "village.xml", content), Options{})
+	topology := read(t, writeFile(t, t.TempDir(), "village.xml", content), model.Options{})
 	if topology.End() != 0 || !strings.Contains(strings.Join(topology.Notes, "\n"), `"walk.scen" is not beside this file`) {
 		t.Errorf("got %v\n%s", topology.Notes, describe(topology))
 	}
@@ -343,7 +344,7 @@ func TestSnapshotFaults(t *testing.T) {
 		for file := range slices.Chunk(files, 2) {
 			writeFile(t, folder, file[0], file[1])
 		}
-		_, err := Read(folder, Options{})
+		_, err := Read(folder, model.Options{})
 		wantError(t, err, want)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/meshbed/meshbed/topologies/internal/formats/model"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
@@ -50,7 +51,7 @@ func TestSamplesSavedAgainReadTheSame(t *testing.T) {
 		}
 		content := string(readFile(t, filepath.Join("testdata", name)))
 		for form, save := range forms {
-			topology, err := Read(writeFile(t, folder, "saved", save(content)), Options{Quality: true})
+			topology, err := Read(writeFile(t, folder, "saved", save(content)), model.Options{Quality: true})
 			if err != nil {
 				t.Errorf("%s with %s: %v", name, form, err)
 			} else if got := describe(topology); got != want {

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/meshbed/meshbed/topologies/internal/formats/model"
 )
 
 var (
@@ -40,117 +42,77 @@ func dateInName(name string) (time.Time, bool) {
 }
 
 // listSnapshots gives the dated files of the folder in time order.
-func (b *builder) listSnapshots() []snapshot {
-	entries, err := b.options.Disk.ReadDir(b.file)
+func listSnapshots(b *model.Builder) []snapshot {
+	entries, err := b.Options.Disk.ReadDir(b.File)
 	if err != nil {
-		b.fail("%v", err)
+		b.Fail("%v", err)
 	}
 	var list []snapshot
 	size := 0
 	for _, entry := range entries {
-		path := filepath.Join(b.file, entry.Name())
+		path := filepath.Join(b.File, entry.Name())
 		date, dated := dateInName(entry.Name())
-		info, err := b.options.Disk.Stat(path)
+		info, err := b.Options.Disk.Stat(path)
 		switch {
 		case strings.HasPrefix(entry.Name(), "."):
 		case !dated || err == nil && info.IsDir():
-			b.omitNamed("entries of the folder that are no file with a date in its name", entry.Name())
+			b.OmitNamed("entries of the folder that are no file with a date in its name", entry.Name())
 		default:
 			list = append(list, snapshot{path, date})
 			if err == nil {
 				size += int(info.Size())
 			}
 		}
-		if !b.within(len(list), maxSnapshots, "snapshots") || !b.within(size, maxFolderSize, "bytes in the folder") {
+		if !b.WithinLimit(len(list), model.MaxSnapshots, "snapshots") || !b.WithinLimit(size, model.MaxFolderSize, "bytes in the folder") {
 			return nil
 		}
 	}
 	if len(list) == 0 {
-		b.fail("the folder is no result, and holds no snapshots: files with a date in their names, such as mesh-2024-05-31T14-00.json")
+		b.Fail("the folder is no result, and holds no snapshots: files with a date in their names, such as mesh-2024-05-31T14-00.json")
 		return nil
 	}
 	slices.SortStableFunc(list, func(x, y snapshot) int { return x.date.Compare(y.date) })
 	for i := 1; i < len(list); i++ {
 		if list[i].date.Equal(list[i-1].date) {
-			b.fail("%s and %s have the same date", shown(filepath.Base(list[i-1].path)), shown(filepath.Base(list[i].path)))
+			b.Fail("%s and %s have the same date", model.Quote(filepath.Base(list[i-1].path)), model.Quote(filepath.Base(list[i].path)))
 		}
 	}
 	return list
 }
 
 // readSnapshots plays a folder of graphs, each from its date until the next one's.
-func readSnapshots(b *builder) {
+func readSnapshots(b *model.Builder) {
 	b.Format = snapshots
-	options := Options{Quality: b.options.Quality, Disk: b.options.Disk}
-	if b.options.Format != snapshots {
-		options.Format = b.options.Format
+	options := model.Options{Quality: b.Options.Quality, Disk: b.Options.Disk}
+	if b.Options.Format != snapshots {
+		options.Format = b.Options.Format
 	}
-	list := b.listSnapshots()
-	var before []Link
+	list := listSnapshots(b)
+	var before []model.Link
 	size := 0
 	for _, file := range list {
-		if b.err != nil {
+		if b.Err != nil {
 			return
 		}
-		data, err := b.options.Disk.Load(file.path, maxDocumentSize)
+		data, err := b.Options.Disk.Load(file.path, model.MaxDocumentSize)
 		if err != nil {
-			b.err = err
+			b.Err = err
 			return
 		}
 		size += len(data)
-		b.within(size, maxFolderSize, "unpacked bytes in the folder")
-		graph := newBuilder(file.path, options)
-		if graph.parse(data); graph.Ranged || graph.End() > 0 {
-			graph.fail("a snapshot is a graph of one moment, and this is a trace (%s)", graph.Format)
+		b.WithinLimit(size, model.MaxFolderSize, "unpacked bytes in the folder")
+		graph := model.NewBuilder(file.path, options)
+		if readContent(graph, data); graph.Ranged || graph.End() > 0 {
+			graph.Fail("a snapshot is a graph of one moment, and this is a trace (%s)", graph.Format)
 		}
-		if graph.err != nil {
-			b.err = graph.err
+		if graph.Err != nil {
+			b.Err = graph.Err
 			return
 		}
-		before = b.addSnapshot(graph, b.seconds(file.date.Sub(list[0].date).Seconds(), "the last date"), before)
+		before = b.AddSnapshot(graph, b.Seconds(file.date.Sub(list[0].date).Seconds(), "the last date"), before)
 	}
-	if b.err == nil {
-		b.note("%d snapshots; time 0 is the first, of %s", len(list), list[0].date.Format(time.RFC3339))
+	if b.Err == nil {
+		b.Note("%d snapshots; time 0 is the first, of %s", len(list), list[0].date.Format(time.RFC3339))
 		b.Settle()
 	}
-}
-
-// addSnapshot records how a graph differs from the links before it, and gives its own.
-func (b *builder) addSnapshot(graph *builder, at time.Duration, before []Link) []Link {
-	b.Files = append(b.Files, graph.Files...)
-	b.adopt(graph.remarks)
-	b.rated = b.rated || graph.rated
-	if b.waypoints == 0 {
-		b.degrees = graph.degrees
-	}
-	index := make([]int, len(graph.Nodes))
-	for i, node := range graph.Nodes {
-		index[i] = b.node(node.ID)
-		if len(node.Track) > 0 && graph.degrees == b.degrees {
-			b.jump(index[i], Waypoint{at, node.Track[0].X, node.Track[0].Y})
-		} else if len(node.Track) > 0 {
-			b.omit("positions that are incomplete, or not in the coordinates of the others")
-		}
-		for _, network := range node.Announce {
-			b.announce(index[i], network)
-		}
-	}
-	gone := make(map[pair]Link, len(before))
-	for _, link := range before {
-		gone[link.pair()] = link
-	}
-	for i, link := range graph.Links {
-		link.A, link.B = index[link.A], index[link.B]
-		link = link.known().ordered()
-		if graph.Links[i] = link; gone[link.pair()] != link {
-			b.contact(at, true, link)
-		}
-		delete(gone, link.pair())
-	}
-	for _, link := range before {
-		if _, isGone := gone[link.pair()]; isGone {
-			b.contact(at, false, Link{A: link.A, B: link.B})
-		}
-	}
-	return graph.Links
 }

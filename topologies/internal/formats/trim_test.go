@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/meshbed/meshbed/topologies/internal/formats/model"
 )
 
 func TestTrimCutsAndCompresses(t *testing.T) {
@@ -14,7 +16,7 @@ func TestTrimCutsAndCompresses(t *testing.T) {
 		"village.core-xml": "core-xml\n1 0s(0,0)\n2 0s(70,0) 7s(210,0)\n3 0s(0,900)\n" +
 			"1 - 3 loss 0.1/0.1 1.5ms±0s 1000000 bit/s\n1 - 2 5ms±0s 0 bit/s\n1.5s down 1 - 2\n",
 	} {
-		topology := read(t, "testdata/"+name, Options{})
+		topology := read(t, "testdata/"+name, model.Options{})
 		if err := topology.Trim(12*time.Second, 26*time.Second, 2); err != nil {
 			t.Fatal(err)
 		}
@@ -37,7 +39,7 @@ func TestTrimRefusesWhatMakesNoSense(t *testing.T) {
 		{"village.one", 0, 0, math.NaN(), "must be positive"},
 		{"village.one", 0, 0, 1e-12, "more than 100 years"},
 	} {
-		err := read(t, "testdata/"+c.file, Options{}).Trim(c.from, c.until, c.speedup)
+		err := read(t, "testdata/"+c.file, model.Options{}).Trim(c.from, c.until, c.speedup)
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%+v: got %v", c, err)
 		}
