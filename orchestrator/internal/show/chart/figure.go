@@ -1,5 +1,9 @@
 // Package chart draws a figure as SVG and PDF and writes its numbers as CSV, for use in a paper.
 // It knows nothing of runs or results; the report's page draws the same figures with the axes that are worked out here.
+//
+// The drawing is our own, because gonum/plot v0.17.0 does worse. Its PDFs garble text that is not ASCII, such as
+// "µs" or "Zürich", and take 219 kB where ours take 12 to 17 kB. It also adds 6 MB to meshbed and 2 MB to
+// its resident memory at start, and the same program is each lab's supervisor and each container's agent.
 package chart
 
 import (
