@@ -98,6 +98,24 @@ func TestConfigReadsTheSameHoweverItWasSaved(t *testing.T) {
 	}
 }
 
+func TestConfigReadsMoreThanYAML11Allows(t *testing.T) {
+	want, err := parseConfig("interfaces: ['a?']\nannounce: ['::/0', '::2']\nstatus_socket: /a\n")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, text := range map[string]string{
+		"bare colons":      "interfaces: [a?]\nannounce: [::/0,::2]\nstatus_socket: /a",
+		"tabs":             "\t\ninterfaces:\n-\ta?\n\t# note\nannounce:\t[::/0\n\t, ::2]\nstatus_socket: /a",
+		"JSON":             `{"interfaces" :["a?"], "announce":["::\/0", "::2"], "status_socket": "\/a"}`,
+		"unindented value": "interfaces:\na?\nannounce: # note\n[::/0, ::2]\nstatus_socket: /a",
+		"odd comment":      "# \x1b[1m it's \u2028 [ \u0085 {\ninterfaces: [a?]\nannounce: [::/0, ::2]\nstatus_socket: /a",
+	} {
+		if got, err := parseConfig(text); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%s: got %+v, %v", name, got, err)
+		}
+	}
+}
+
 func TestConfigErrorsNameThePlaceAndTheFix(t *testing.T) {
 	const start = "interfaces: [wlan0]\n"
 	for text, want := range map[string]string{
@@ -116,6 +134,8 @@ func TestConfigErrorsNameThePlaceAndTheFix(t *testing.T) {
 		start + "metric:":                           `2:9: metric: no value`,
 		start + "metric: [etx]":                     `2:9: metric: expected a single value`,
 		start + "metric: &a etx":                    `2:9: metric: anchors`,
+		start + "trees:\n\tmax_depth: 2\nip: 4":     `3:1: found character`,
+		start + "trees: {max_depth: 2\nip: 4":       `2:8: could not find flow mapping end token '}'`,
 		start + start:                               `2:1: mapping key "interfaces" already defined`,
 		start + "---\n" + start:                     `3:1: a second document`,
 		start + "announce: [10.0.0.1/8]":            `2:12: announce[0]: "10.0.0.1/8" has host bits set; write 10.0.0.0/8`,

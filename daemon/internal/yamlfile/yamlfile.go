@@ -1,35 +1,22 @@
 // Package yamlfile walks a small YAML file and gives every error its line and
-// column. It uses no reflection, whose tables would stay in each daemon's
-// memory, and leaves the meaning of the keys to its caller.
+// column. It hands over values as they were written, and leaves their meaning
+// to its caller.
 package yamlfile
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"os"
 	"slices"
 	"strings"
 
-	"github.com/goccy/go-yaml/ast"
-	"github.com/goccy/go-yaml/lexer"
-	"github.com/goccy/go-yaml/parser"
-	"github.com/goccy/go-yaml/token"
-)
-
-// The parser's cost grows with the square of the depth and of a mapping's
-// length, so these are checked before it runs.
-const (
-	maxSize  = 256 << 10
-	maxKeys  = 1000
-	maxDepth = 16
+	"go.yaml.in/yaml/v3"
 )
 
 // A Value is a part of a file.
 type Value struct {
 	file, path string
-	node       ast.Node
-	at         *token.Token
+	node       *yaml.Node
 }
 
 // Read returns the content of the file at path.
@@ -48,75 +35,36 @@ func Read(path string) (Value, error) {
 
 // Parse returns the content of data, which errors will call name.
 func Parse(name string, data []byte) (Value, error) {
-	root := Value{file: name}
+	root := Value{file: name, node: &yaml.Node{Line: 1, Column: 1, Tag: "!!null"}}
 	if len(data) > maxSize {
 		return root, root.Errorf("the file is larger than %d KiB", maxSize>>10)
 	}
-	tokens := lexer.Tokenize(clean(data))
-	if root.at = excess(tokens); root.at != nil {
-		return root, root.Errorf("more than %d keys or %d levels of nesting", maxKeys, maxDepth)
+	var s scanner
+	lines, excess := s.scan(clean(data))
+	if excess != nil {
+		return root, root.child("", excess).Errorf("more than %d keys or %d levels of nesting", maxKeys, maxDepth)
 	}
-	file, err := parser.Parse(tokens, 0)
-	if err != nil {
-		var syntax interface {
-			GetToken() *token.Token
-			GetMessage() string
-		}
-		if errors.As(err, &syntax) {
-			root.at = syntax.GetToken()
-			return root, root.Errorf("%s", syntax.GetMessage())
-		}
-		return root, root.Errorf("%w", err)
-	}
-	for _, document := range file.Docs {
-		if document.Body == nil || document.Body.Type() == ast.DirectiveType {
-			continue
-		}
-		if root.node != nil {
-			return root, root.child("", document.Body).Errorf("a second document; remove the --- before it")
-		}
-		root = root.child("", document.Body)
+	switch all, err := documents(lines); {
+	case err != nil:
+		at, problem := s.explain(lines, err)
+		return root, root.child("", at).Errorf("%s", problem)
+	case len(all) > 1:
+		return root, root.child("", all[1]).Errorf("a second document; remove the --- before it")
+	case len(all) == 1:
+		root.node = all[0]
 	}
 	return root, nil
 }
 
-// excess finds the token at which a limit is passed.
-func excess(tokens token.Tokens) *token.Token {
-	var keys, brackets, marks, line int
-	for _, t := range tokens {
-		if t.Position.Line != line {
-			line, marks = t.Position.Line, 0
-		}
-		switch t.Type {
-		case token.MappingValueType:
-			keys++
-		case token.SequenceStartType, token.MappingStartType:
-			brackets++
-		case token.SequenceEndType, token.MappingEndType:
-			brackets--
-		case token.SequenceEntryType, token.MappingKeyType:
-			marks++
-		}
-		if keys > maxKeys || brackets+marks > maxDepth {
-			return t
-		}
-	}
-	return nil
-}
-
-func (v Value) child(path string, node ast.Node) Value {
-	child := Value{file: v.file, path: path, node: node, at: node.GetToken()}
-	if mapping, ok := node.(*ast.MappingNode); ok && len(mapping.Values) > 0 {
-		child.at = mapping.Values[0].Key.GetToken()
-	}
-	return child
-}
+func (v Value) child(path string, node *yaml.Node) Value { return Value{v.file, path, node} }
 
 // Errorf returns an error that begins with v's place and key.
 func (v Value) Errorf(format string, args ...any) error {
-	line, column := 1, 1
-	if v.at != nil {
-		line, column = v.at.Position.Line, v.at.Position.Column
+	line, column := v.node.Line, v.node.Column
+	if v.IsMapping() && len(v.node.Content) > 0 {
+		line, column = v.node.Content[0].Line, v.node.Content[0].Column
+	} else if v.isEmpty() && v.node.Value == "" && v.path != "" {
+		column++ // where the value would stand, after a space
 	}
 	place := fmt.Sprintf("%s:%d:%d", v.file, line, column)
 	if v.path != "" {
@@ -129,9 +77,14 @@ func (v Value) Errorf(format string, args ...any) error {
 func (v Value) Path() string { return v.path }
 
 // IsMapping reports whether v has keys.
-func (v Value) IsMapping() bool { return v.node != nil && v.node.Type() == ast.MappingType }
+func (v Value) IsMapping() bool { return v.node.Kind == yaml.MappingNode && !v.isMarked() }
 
-func (v Value) isEmpty() bool { return v.node == nil || v.node.Type() == ast.NullType }
+func (v Value) isEmpty() bool { return v.node.Tag == "!!null" && !v.isMarked() }
+
+// isMarked reports whether v has an anchor or a tag, or is an alias.
+func (v Value) isMarked() bool {
+	return v.node.Anchor != "" || v.node.Style&yaml.TaggedStyle != 0 || v.node.Kind == yaml.AliasNode
+}
 
 // Fields calls each for the keys of a mapping, which must be among known.
 func (v Value) Fields(known []string, each func(key string, value Value) error) error {
@@ -141,12 +94,18 @@ func (v Value) Fields(known []string, each func(key string, value Value) error) 
 	if !v.IsMapping() {
 		return v.Errorf("expected keys and values, such as %s: …", known[0])
 	}
-	for _, field := range v.node.(*ast.MappingNode).Values {
-		key := field.Key.GetToken().Value
-		if !slices.Contains(known, key) {
-			return v.child(v.path, field.Key).Errorf("unknown key %q; %s", key, advice(key, known))
+	seen := map[string]*yaml.Node{}
+	for field := range slices.Chunk(v.node.Content, 2) {
+		name := v.child(v.path, field[0])
+		key := unshift(name.node.Value)
+		if !slices.Contains(known, key) || name.isMarked() {
+			return name.Errorf("unknown key %q; %s", key, advice(key, known))
 		}
-		if err := each(key, v.child(strings.TrimPrefix(v.path+"."+key, "."), field.Value)); err != nil {
+		if first := seen[key]; first != nil {
+			return v.child("", name.node).Errorf("mapping key %q already defined at [%d:%d]", key, first.Line, first.Column)
+		}
+		seen[key] = name.node
+		if err := each(key, v.child(strings.TrimPrefix(v.path+"."+key, "."), field[1])); err != nil {
 			return err
 		}
 	}
@@ -158,11 +117,10 @@ func (v Value) Items(each func(Value) error) error {
 	if v.isEmpty() {
 		return nil
 	}
-	list, ok := v.node.(*ast.SequenceNode)
-	if !ok {
+	if v.node.Kind != yaml.SequenceNode || v.isMarked() {
 		return each(v)
 	}
-	for i, item := range list.Values {
+	for i, item := range v.node.Content {
 		if err := each(v.child(fmt.Sprintf("%s[%d]", v.path, i), item)); err != nil {
 			return err
 		}
@@ -172,17 +130,15 @@ func (v Value) Items(each func(Value) error) error {
 
 // Text hands set a single value as it was written, and places set's error.
 func (v Value) Text(set func(text string) error) error {
-	if v.isEmpty() {
+	switch {
+	case v.isEmpty():
 		return v.Errorf("no value; give one or remove the key")
-	}
-	switch v.node.Type() {
-	case ast.StringType, ast.IntegerType, ast.FloatType, ast.BoolType, ast.InfinityType, ast.NanType:
-	case ast.AnchorType, ast.AliasType, ast.TagType:
+	case v.isMarked():
 		return v.Errorf("anchors, aliases and tags are not supported; write the value itself")
-	default:
+	case v.node.Kind != yaml.ScalarNode || v.node.Style&(yaml.LiteralStyle|yaml.FoldedStyle) != 0:
 		return v.Errorf("expected a single value on this line")
 	}
-	text := strings.TrimSpace(v.node.GetToken().Value)
+	text := strings.TrimSpace(unshift(v.node.Value))
 	if strings.ContainsRune(text, '\ufffd') {
 		return v.Errorf("%q is not UTF-8; save the file as UTF-8", text)
 	}

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/goccy/go-yaml"
+	"go.yaml.in/yaml/v3"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 )
@@ -50,13 +50,13 @@ func CompareFolders(results []*measure.Result) Comparison {
 // savedSettings returns all that made a run what it was, apart from its seed, by dotted path.
 func savedSettings(r *measure.Result) map[string]string {
 	settings := map[string]string{}
-	var document any
+	var document yaml.Node
 	data, err := os.ReadFile(filepath.Join(r.Dir, "scenario.yaml"))
 	if err != nil || yaml.Unmarshal(data, &document) != nil {
 		// Nothing shows that this run repeats another, so it stands alone.
 		settings["folder"] = r.Dir
 	} else {
-		flatten(settings, "", document)
+		flatten(settings, "", &document)
 	}
 	delete(settings, "seed")
 	settings["back end"] = r.Backend
@@ -66,18 +66,25 @@ func savedSettings(r *measure.Result) map[string]string {
 	return settings
 }
 
-func flatten(into map[string]string, path string, node any) {
-	switch node := node.(type) {
-	case map[string]any:
-		for key, child := range node {
-			flatten(into, strings.TrimPrefix(path+"."+key, "."), child)
+func flatten(into map[string]string, path string, node *yaml.Node) {
+	switch node.Kind {
+	case yaml.DocumentNode:
+		flatten(into, path, node.Content[0])
+	case yaml.MappingNode:
+		for field := range slices.Chunk(node.Content, 2) {
+			flatten(into, strings.TrimPrefix(path+"."+field[0].Value, "."), field[1])
 		}
-	case []any:
-		for i, child := range node {
+	case yaml.SequenceNode:
+		for i, child := range node.Content {
 			flatten(into, fmt.Sprintf("%s[%d]", path, i), child)
 		}
 	default:
-		into[path] = fmt.Sprint(node)
+		// Numbers are compared by value, so that 1.50 is the same setting as 1.5.
+		var value any = node.Value
+		if node.Tag != "!!timestamp" {
+			_ = node.Decode(&value) // what cannot be decoded stays text
+		}
+		into[path] = fmt.Sprint(value)
 	}
 }
 
