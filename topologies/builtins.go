@@ -2,7 +2,6 @@ package topologies
 
 import (
 	"embed"
-	"encoding/json"
 	"io/fs"
 	"strings"
 
@@ -11,24 +10,25 @@ import (
 )
 
 //go:embed scenarios/*.yaml
-var builtins embed.FS
+var embedded embed.FS
 
-func builtinPath(name string) string { return "scenarios/" + name + ".yaml" }
+var builtins, _ = fs.Sub(embedded, "scenarios")
 
 // A Builtin is a source that needs no file.
 type Builtin struct {
 	// Name is what Load takes; a generator's has a letter for each number.
-	Name        string
+	Name string
+	// Description says what the source shows.
 	Description string
 }
 
 // Builtins lists the built-in scenarios by name.
 func Builtins() []Builtin {
 	var all []Builtin
-	paths, _ := fs.Glob(builtins, builtinPath("*"))
+	paths, _ := fs.Glob(builtins, "*.yaml")
 	for _, path := range paths {
-		b := Builtin{Name: stem(path)}
-		yaml, _ := builtins.ReadFile(path)
+		b := Builtin{Name: strings.TrimSuffix(path, ".yaml")}
+		yaml, _ := fs.ReadFile(builtins, path)
 		if root, err := document.Parse(path, yaml); err == nil && root.Get("description") != nil {
 			b.Description = strings.TrimSpace(root.Get("description").Text)
 		}
@@ -48,14 +48,4 @@ func Generators() []Builtin {
 		all = append(all, b)
 	}
 	return all
-}
-
-// Schema returns the JSON Schema of a scenario file, for editors.
-func Schema() []byte {
-	// The whole file cannot be a parameter, as each part of it can.
-	schema := document.SchemaOf[scenarioKeys]().AnyOf[0]
-	schema.Dialect, schema.Title = "http://json-schema.org/draft-07/schema#", "meshbed scenario"
-	schema.Type, schema.Required = []string{"object"}, []string{"version"}
-	out, _ := json.MarshalIndent(schema, "", "  ")
-	return append(out, '\n')
 }

@@ -6,7 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/meshbed/meshbed/topologies/internal/text"
+	"github.com/meshbed/meshbed/topologies/internal/suggest"
+	"github.com/meshbed/meshbed/topologies/internal/textfile"
 )
 
 // A Decoder is a type that reads itself from a value that is not Null.
@@ -80,7 +81,7 @@ func decode(n *Node, v reflect.Value) error {
 	}
 	if decoder, ok := reflect.TypeAssert[Decoder](v.Addr()); ok {
 		err := decoder.Decode(n)
-		if _, placed := errors.AsType[*text.Error](err); err != nil && !placed {
+		if _, placed := errors.AsType[*textfile.Error](err); err != nil && !placed {
 			return n.Errorf("%v", err)
 		}
 		return err
@@ -149,7 +150,7 @@ func decodeItems(n *Node, item func(int) reflect.Value) error {
 func decodeMapping(n *Node, v reflect.Value) error {
 	keys := tags(v.Type(), "key")
 	if n.Kind != Mapping {
-		return n.Errorf("expected a mapping with keys such as %s, not %v", Or(keys[:min(len(keys), 3)]), n.Kind)
+		return n.Errorf("expected a mapping with keys such as %s, not %v", suggest.Or(keys[:min(len(keys), 3)]), n.Kind)
 	}
 	// Keys come first, since the half of a split number would show as a bad value.
 	for _, item := range n.Items {
@@ -173,5 +174,5 @@ func (n *Node) UnknownKey(keys []string) error {
 	case n.Kind == Null && strings.Contains(n.Key, ":"):
 		return n.KeyErrorf("unknown key; put a space after the colon")
 	}
-	return n.KeyErrorf("unknown key; %s", Suggest(n.Key, keys, "write "+Or(keys)))
+	return n.KeyErrorf("unknown key; %s", suggest.Nearest(n.Key, keys, "write "+suggest.Or(keys)))
 }

@@ -26,7 +26,7 @@ func TestAnOverrideLeavesOtherUsesOfAnAnchorAlone(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := n.Override("b.k=a: b"); err != nil {
+	if err := n.Override("override", "b.k=a: b"); err != nil {
 		t.Fatal(err)
 	}
 	if got, want := dump(n), `a.k="1.10" a.l="007" b.k="a: b" b.l="007" c.k=nothing c.l="007" `; got != want {
@@ -55,7 +55,7 @@ func FuzzMarshalReadsBack(f *testing.F) {
 		if err != nil || n.Kind != Mapping || !utf8.ValidString(yaml) {
 			return
 		}
-		_ = n.Override(override)
+		_ = n.Override("override", override)
 		written, err := n.Marshal()
 		if err != nil {
 			t.Fatal(err)

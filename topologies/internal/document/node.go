@@ -1,7 +1,7 @@
 // Package document holds a YAML file as a tree in which every value knows where
 // it was written. It overrides values by their dotted path, fills in
 // parameters, and decodes the tree into types, from which it also makes a JSON
-// Schema. It knows no key of a scenario. Its errors are of type *text.Error.
+// Schema. It knows no key of a scenario. Its errors are of type *textfile.Error.
 package document
 
 import (
@@ -10,7 +10,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/meshbed/meshbed/topologies/internal/text"
+	"github.com/meshbed/meshbed/topologies/internal/textfile"
+	"github.com/meshbed/meshbed/topologies/plan"
 )
 
 // A Kind is the shape of a Node.
@@ -28,10 +29,11 @@ func (k Kind) String() string {
 	return [...]string{"nothing", "a single value", "a list", "a mapping"}[k]
 }
 
-// A Position is a place in a file, or with no Line a flag of the command line.
+// A Position is a place in a file, or an override, which File then describes.
 type Position struct {
 	File         string
 	Line, Column int
+	override     bool
 }
 
 // A Node is one value. Aliases are expanded, so it has a single parent.
@@ -136,11 +138,10 @@ func (n *Node) Errorf(format string, args ...any) error {
 
 // KeyErrorf returns an error at the value's key.
 func (n *Node) KeyErrorf(format string, args ...any) error {
-	return n.KeyPosition().fault(n.Path(), fmt.Sprintf(format, args...))
+	return n.keyPosition().fault(n.Path(), fmt.Sprintf(format, args...))
 }
 
-// KeyPosition returns where the value's key stands, or the value if it has none.
-func (n *Node) KeyPosition() Position {
+func (n *Node) keyPosition() Position {
 	if n.keyAt.File == "" {
 		return n.Position
 	}
@@ -151,5 +152,14 @@ func (p Position) fault(path, message string) error {
 	if path != "" {
 		message = path + ": " + message
 	}
-	return &text.Error{File: p.File, Line: p.Line, Column: p.Column, Message: message}
+	return &textfile.Error{File: p.File, Line: p.Line, Column: p.Column, Message: message}
 }
+
+// Overridden reports whether a value is given, and by an override. It may be called on nil.
+func (n *Node) Overridden() bool { return n != nil && n.override }
+
+// Place returns the position as a Plan holds it.
+func (p Position) Place() plan.Place { return plan.Place{File: p.File, Line: p.Line, Column: p.Column} }
+
+// KeyPlace returns where the value's key stands, or the value if it has none.
+func (n *Node) KeyPlace() plan.Place { return n.keyPosition().Place() }

@@ -58,8 +58,9 @@ func cutBracket(text string) (part, rest string, err error) {
 
 // Override applies KEY=VALUE to a Mapping. The value replaces what is there; it
 // is text unless it starts as a YAML list, mapping or quoted string does.
-func (n *Node) Override(assignment string) error {
-	at := Position{File: "--set " + assignment}
+// Messages put the label and the assignment in the place of a file and a line.
+func (n *Node) Override(label, assignment string) error {
+	at := Position{File: label + " " + assignment, override: true}
 	path, rest, err := CutPath(strings.TrimSpace(assignment), "=")
 	switch {
 	case !utf8.ValidString(assignment):

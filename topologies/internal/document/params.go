@@ -3,6 +3,8 @@ package document
 import (
 	"regexp"
 	"strings"
+
+	"github.com/meshbed/meshbed/topologies/internal/suggest"
 )
 
 var reference = regexp.MustCompile(`\$?\$\{([^{}]*)\}`)
@@ -61,7 +63,7 @@ func (s *substitution) apply(n *Node) error {
 		case param == nil && s.shell(n):
 			out.WriteString(whole)
 		case param == nil:
-			return n.Errorf("no parameter %q; %s", name, Suggest(name, s.names, "add it under params"))
+			return n.Errorf("no parameter %q; %s", name, suggest.Nearest(name, s.names, "add it under params"))
 		case whole == n.Text:
 			return s.replace(n, param)
 		case param.Kind != Scalar:
@@ -82,7 +84,7 @@ func (s *substitution) replace(n, param *Node) error {
 	if err := s.count(n, param); err != nil {
 		return err
 	}
-	n.keyAt = n.KeyPosition()
+	n.keyAt = n.keyPosition()
 	n.Kind, n.Text, n.Position = param.Kind, param.Text, param.Position
 	for _, item := range param.Items {
 		n.add(item.Key, item.Clone())

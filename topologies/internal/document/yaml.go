@@ -11,12 +11,12 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/meshbed/meshbed/topologies/internal/text"
+	"github.com/meshbed/meshbed/topologies/internal/textfile"
 )
 
 // Limits on a document.
 const (
-	MaxBytes = 16 * text.MiB
+	MaxBytes = 16 * textfile.MiB
 	// maxValues counts keys and values, with aliases and parameters expanded.
 	maxValues = 1_000_000
 	maxDepth  = 32
@@ -26,7 +26,7 @@ var (
 	syntaxLine  = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
 	tabIndent   = regexp.MustCompile(`^ *\t`)
 	bareParam   = regexp.MustCompile(`[\[{,:] *\$\{\w+\}`)
-	errTooLarge = fmt.Sprintf("more than the limit of %d values or %d MiB, with aliases and params expanded; put a large topology in a file of its own", maxValues, MaxBytes/text.MiB)
+	errTooLarge = fmt.Sprintf("more than the limit of %d values or %d MiB, with aliases and params expanded; put a large topology in a file of its own", maxValues, MaxBytes/textfile.MiB)
 )
 
 // Parse reads one YAML document from clean UTF-8. An empty one is Null.
@@ -41,7 +41,7 @@ func Parse(file string, data []byte) (*Node, error) {
 		return nil, whole.fault("", errTooLarge)
 	}
 	decoder := yaml.NewDecoder(bytes.NewReader(data))
-	root := &Node{Position: Position{file, 1, 1}}
+	root := &Node{Position: Position{File: file, Line: 1, Column: 1}}
 	for r := (reader{file: file}); ; {
 		var doc yaml.Node
 		switch err := decoder.Decode(&doc); {
@@ -96,7 +96,7 @@ func syntaxError(file string, data []byte, err error) error {
 // faultyLine finds the first line with which the text fails as the whole does.
 // The library names only the start of the enclosing block, or no line at all.
 func faultyLine(lines [][]byte, from int, whole error) int {
-	const budget = 4 * text.MiB // of text parsed again
+	const budget = 4 * textfile.MiB // of text parsed again
 	var head []byte
 	spent := 0
 	for i, line := range lines {
@@ -119,7 +119,7 @@ type reader struct {
 }
 
 func (r *reader) read(y *yaml.Node, depth int) (*Node, error) {
-	n := &Node{Position: Position{r.file, y.Line, y.Column}}
+	n := &Node{Position: Position{File: r.file, Line: y.Line, Column: y.Column}}
 	r.bytes += len(y.Value)
 	if r.values++; r.values > maxValues || r.bytes > MaxBytes {
 		return nil, n.Errorf("%s", errTooLarge)

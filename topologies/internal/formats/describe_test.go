@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/meshbed/meshbed/topologies/internal/formats/model"
-	"github.com/meshbed/meshbed/topologies/internal/text"
+	"github.com/meshbed/meshbed/topologies/internal/textfile"
 )
 
 func readFile(t testing.TB, path string) []byte {
@@ -49,7 +49,7 @@ func parse(content string, options model.Options) (*model.Topology, error) {
 
 func wantError(t *testing.T, err error, want string) {
 	t.Helper()
-	if _, placed := errors.AsType[*text.Error](err); !placed || !strings.Contains(err.Error(), want) {
+	if _, placed := errors.AsType[*textfile.Error](err); !placed || !strings.Contains(err.Error(), want) {
 		t.Errorf("got error %v, want one that names the file and says %q", err, want)
 	}
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/meshbed/meshbed/topologies/internal/formats/graph"
 	"github.com/meshbed/meshbed/topologies/internal/formats/model"
 	"github.com/meshbed/meshbed/topologies/internal/formats/trace"
-	"github.com/meshbed/meshbed/topologies/internal/text"
+	"github.com/meshbed/meshbed/topologies/internal/textfile"
 )
 
 // scenario is what sniff calls a file that belongs to the scenario loader.
@@ -39,7 +39,7 @@ var signatures = []struct {
 }
 
 // IsScenario reports whether a file is one for the scenario loader, not for Read.
-func IsScenario(disk *text.Files, path string) bool {
+func IsScenario(disk *textfile.Files, path string) bool {
 	name := strings.TrimSuffix(strings.ToLower(path), ".gz")
 	named := filepath.Ext(name) == ".yaml" || filepath.Ext(name) == ".yml"
 	data, _, err := disk.Read(path, model.MaxDocumentSize)
@@ -124,7 +124,7 @@ func sniff(b *model.Builder) string {
 
 func sniffJSON(b *model.Builder) string {
 	if len(b.Data) > model.MaxDocumentSize {
-		b.Fail("the file is larger than the limit of %d MiB for JSON", model.MaxDocumentSize/text.MiB)
+		b.Fail("the file is larger than the limit of %d MiB for JSON", model.MaxDocumentSize/textfile.MiB)
 		return ""
 	}
 	format := ""

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/topologies/internal/formats/model"
-	"github.com/meshbed/meshbed/topologies/internal/text"
+	"github.com/meshbed/meshbed/topologies/internal/textfile"
 )
 
 // fuzz checks that any input gives a placed error, or a topology that keeps the promises of its type.
@@ -42,7 +42,7 @@ func checkInput(t *testing.T, format, content string) {
 	readContent(b, []byte(content))
 	topology, err := finishRead(b)
 	if err != nil {
-		if _, placed := errors.AsType[*text.Error](err); !placed {
+		if _, placed := errors.AsType[*textfile.Error](err); !placed {
 			t.Fatalf("%v names no place", err)
 		}
 		return

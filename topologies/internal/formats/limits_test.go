@@ -9,7 +9,7 @@ import (
 
 	"github.com/meshbed/meshbed/daemon/wire"
 	"github.com/meshbed/meshbed/topologies/internal/formats/model"
-	"github.com/meshbed/meshbed/topologies/internal/text"
+	"github.com/meshbed/meshbed/topologies/internal/textfile"
 )
 
 // grown repeats a piece, in which # stands for its number and @ for that number modulo 1000.
@@ -73,7 +73,7 @@ var excesses = []excess{
 	{"link changes", "1000000 link changes", func() string { return strings.Repeat("1 CONN a b up\n", model.MaxContacts+1) }},
 	{"document", "32 MiB", func() string { return `{"links":[]}` + strings.Repeat(" ", model.MaxDocumentSize) }},
 	{"gzip", "unpacked, the file is larger than the limit of 128 MiB", func() string {
-		return strings.Repeat(gzipped(strings.Repeat("0", text.MiB)), 1000)
+		return strings.Repeat(gzipped(strings.Repeat("0", textfile.MiB)), 1000)
 	}},
 }
 

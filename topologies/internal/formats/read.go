@@ -6,10 +6,10 @@ import (
 
 	"github.com/meshbed/meshbed/topologies/internal/formats/capture"
 	"github.com/meshbed/meshbed/topologies/internal/formats/model"
-	"github.com/meshbed/meshbed/topologies/internal/text"
+	"github.com/meshbed/meshbed/topologies/internal/textfile"
 )
 
-// Read imports a file, or a folder of dated snapshots. Its errors are of type *text.Error.
+// Read imports a file, or a folder of dated snapshots. Its errors are of type *textfile.Error.
 func Read(path string, options model.Options) (*model.Topology, error) {
 	b := model.NewBuilder(path, options)
 	if info, err := b.Options.Disk.Stat(path); err == nil && info.IsDir() {
@@ -45,7 +45,7 @@ func readContent(b *model.Builder, data []byte) {
 			continue
 		}
 		if len(b.Data) > f.limit {
-			b.Fail("the file is larger than the limit of %d MiB for %s", f.limit/text.MiB, b.Format)
+			b.Fail("the file is larger than the limit of %d MiB for %s", f.limit/textfile.MiB, b.Format)
 			return
 		}
 		f.read(b)
@@ -59,7 +59,7 @@ func readContent(b *model.Builder, data []byte) {
 }
 
 func decode(b *model.Builder, data []byte) {
-	clean, note, err := text.Decode(b.File, data)
+	clean, note, err := textfile.Decode(b.File, data)
 	if err != nil {
 		b.Err = err
 		return

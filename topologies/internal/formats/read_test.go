@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/meshbed/meshbed/topologies/internal/formats/model"
-	"github.com/meshbed/meshbed/topologies/internal/text"
+	"github.com/meshbed/meshbed/topologies/internal/textfile"
 )
 
 // samples are the files of testdata with what each holds, link quality included.
@@ -138,7 +138,7 @@ func TestSamplesAreReadByContentAndByName(t *testing.T) {
 			if got := describe(read(t, path, model.Options{Format: format, Quality: true})); got != want {
 				t.Errorf("%s as %q gives\n%swant\n%s", name, format, got, want)
 			}
-			if IsScenario(new(text.Files), path) {
+			if IsScenario(new(textfile.Files), path) {
 				t.Errorf("%s is taken for a scenario", name)
 			}
 		}
@@ -357,7 +357,7 @@ func TestScenariosAreLeftToTheirLoader(t *testing.T) {
 		"scenario.json": `{"version": 1, "links": [], "nodes": {"a": {}}}`,
 		"nonsense.yaml": "- 1\n- 2\n",
 	} {
-		if !IsScenario(new(text.Files), writeFile(t, t.TempDir(), name, content)) {
+		if !IsScenario(new(textfile.Files), writeFile(t, t.TempDir(), name, content)) {
 			t.Errorf("%s is not taken for a scenario", name)
 		}
 	}

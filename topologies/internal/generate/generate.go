@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/meshbed/meshbed/topologies/internal/document"
-	"github.com/meshbed/meshbed/topologies/internal/draw"
+	"github.com/meshbed/meshbed/topologies/internal/random"
 )
 
 // MaxNodes is the most nodes that a scenario may have.
@@ -42,7 +42,7 @@ type Request struct {
 	IPv6 bool
 	// Params is the scenario's mapping, and may be nil. Read it with Param.
 	Params *document.Node
-	Draws  *draw.Stream
+	Draws  *random.Stream
 }
 
 // Param reads one of a generator's options, or returns its default.
@@ -70,7 +70,7 @@ func All() []Generator {
 		{Form: "grid:WxH", Description: "H rows of W nodes, each linked to the four around it", Least: 1, build: grid},
 		{
 			Form: "random:N", Description: "N nodes at random, all connected, with about 10 neighbours each",
-			Least: 1, Params: []string{"degree"}, build: random,
+			Least: 1, Params: []string{"degree"}, build: scattered,
 		},
 		{
 			Form: "levels:N", Description: "N nodes on three radio levels, with cluster heads spread evenly",
@@ -103,7 +103,7 @@ var by = regexp.MustCompile(`[xX×]`)
 func (g Generator) Build(source string, seed uint64, ipv6 bool, params *document.Node) (*Network, error) {
 	_, written, _ := strings.Cut(source, ":")
 	numbers, letters := by.Split(written, -1), by.Split(g.Form[len(g.Name()):], -1)
-	draws := draw.New(seed, "generator", g.Name())
+	draws := random.New(seed, "generator", g.Name())
 	request := Request{IPv6: ipv6, Params: params, Draws: &draws}
 	nodes := 1
 	for _, number := range numbers {

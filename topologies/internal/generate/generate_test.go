@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/meshbed/meshbed/topologies/internal/links"
+	"github.com/meshbed/meshbed/topologies/internal/linkstream"
 )
 
 func built(t *testing.T, source string, seed uint64) *Network {
@@ -20,7 +20,7 @@ func built(t *testing.T, source string, seed uint64) *Network {
 
 // parts counts the connected sets of ports.
 func parts(n *Network) int {
-	p, count := links.NewParts(len(n.Nodes)), 0
+	p, count := linkstream.NewParts(len(n.Nodes)), 0
 	for _, l := range n.Links {
 		p.Join(l.A, l.B)
 	}

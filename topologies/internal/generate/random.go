@@ -3,13 +3,13 @@ package generate
 import (
 	"math"
 
-	"github.com/meshbed/meshbed/topologies/internal/links"
+	"github.com/meshbed/meshbed/topologies/internal/linkstream"
 	"github.com/meshbed/meshbed/topologies/internal/mobility"
 )
 
-// random scatters nodes over a square and links those in reach. Nodes outside
+// scattered scatters nodes over a square and links those in reach. Nodes outside
 // the largest connected part are drawn again until there is no other.
-func random(r Request) (*Network, error) {
+func scattered(r Request) (*Network, error) {
 	degree, err := Param(r, "degree", 10, whole(6, 40))
 	if err != nil {
 		return nil, err
@@ -18,14 +18,14 @@ func random(r Request) (*Network, error) {
 	side := sideFor(len(points), float64(degree))
 	square := mobility.Area{Max: mobility.Point{X: side, Y: side}}
 	var n Network
-	parts, largest := links.NewParts(len(points)), -1
+	parts, largest := linkstream.NewParts(len(points)), -1
 	for largest < 0 || parts.Size(largest) < len(points) {
 		for i := range points {
 			if parts.Root(i) != largest {
 				points[i] = centimetres(square.Draw(r.Draws))
 			}
 		}
-		n.Links, parts = within(points, reach), links.NewParts(len(points))
+		n.Links, parts = within(points, reach), linkstream.NewParts(len(points))
 		for _, l := range n.Links {
 			parts.Join(l.A, l.B)
 		}

@@ -3,14 +3,14 @@ package mobility
 import (
 	"time"
 
-	"github.com/meshbed/meshbed/topologies/internal/draw"
+	"github.com/meshbed/meshbed/topologies/internal/random"
 )
 
 // An Area is a rectangle.
 type Area struct{ Min, Max Point }
 
 // Draw returns a point of the area, all being equally likely.
-func (a Area) Draw(s *draw.Stream) Point {
+func (a Area) Draw(s *random.Stream) Point {
 	return Point{s.Between(a.Min.X, a.Max.X), s.Between(a.Min.Y, a.Max.Y)}
 }
 
@@ -31,7 +31,7 @@ type RandomWaypoint struct {
 	Area               Area
 	MinSpeed, MaxSpeed float64
 	MinPause, MaxPause time.Duration
-	Draws              draw.Stream
+	Draws              random.Stream
 }
 
 func (r RandomWaypoint) legs() func() leg {

@@ -4,6 +4,7 @@
 package units
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -245,3 +246,23 @@ func Bytes(text string) (int, error) {
 
 // Degrees reads an angle.
 func Degrees(text string) (float64, error) { return angles.parse(text, true) }
+
+// Seconds writes a time as a scenario would.
+func Seconds[T ~int64](t T) string {
+	return strconv.FormatFloat(time.Duration(t).Seconds(), 'f', -1, 64) + "s"
+}
+
+// Delay is Time for the delay or the jitter of a link.
+func Delay(text string) (time.Duration, error) {
+	delay, err := Time(text)
+	return delay, cmp.Or(err, CheckDelay(delay))
+}
+
+// CheckDelay refuses a delay or a jitter that is too long for a link.
+func CheckDelay(delay time.Duration) error {
+	const limit = time.Minute
+	if delay > limit {
+		return fmt.Errorf("%s is longer than the limit of %s", Seconds(delay), Seconds(limit))
+	}
+	return nil
+}

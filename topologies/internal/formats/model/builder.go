@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/meshbed/meshbed/topologies/internal/text"
+	"github.com/meshbed/meshbed/topologies/internal/textfile"
 )
 
 const (
@@ -46,7 +46,7 @@ type announcement struct {
 
 // NewBuilder returns an empty Builder whose faults name a file.
 func NewBuilder(file string, options Options) *Builder {
-	options.Disk = cmp.Or(options.Disk, new(text.Files))
+	options.Disk = cmp.Or(options.Disk, new(textfile.Files))
 	return &Builder{
 		File: file, Options: options, Offset: NoOffset,
 		Index: map[string]int{}, Aliases: map[string]string{}, LinkIndex: map[Pair]int{},
@@ -65,7 +65,7 @@ func (b *Builder) Fail(format string, args ...any) {
 	if b.Err != nil {
 		return
 	}
-	fault := &text.Error{File: b.File, Message: fmt.Sprintf(format, args...)}
+	fault := &textfile.Error{File: b.File, Message: fmt.Sprintf(format, args...)}
 	if b.Offset != NoOffset {
 		fault.Line = 1 + bytes.Count(b.Data[:min(b.Offset, len(b.Data))], []byte{'\n'})
 	}
@@ -260,7 +260,7 @@ type Options struct {
 	// Movement is the path of an ns-2 script that takes the place of the one a CORE file names.
 	Movement string
 	// Disk is what files are read through. With none, they are read afresh.
-	Disk *text.Files
+	Disk *textfile.Files
 }
 
 // Companion finds a file that belongs to a source, gzipped or not.

@@ -3,14 +3,14 @@ package model
 import (
 	"time"
 
-	"github.com/meshbed/meshbed/topologies/internal/text"
+	"github.com/meshbed/meshbed/topologies/internal/textfile"
 )
 
 // Limits on what a source may hold. Sizes count unpacked bytes.
 const (
-	MaxFileSize     = 128 * text.MiB
-	MaxDocumentSize = 32 * text.MiB // JSON, XML and DOT, which are slower to read than lines
-	MaxFolderSize   = 256 * text.MiB
+	MaxFileSize     = 128 * textfile.MiB
+	MaxDocumentSize = 32 * textfile.MiB // JSON, XML and DOT, which are slower to read than lines
+	MaxFolderSize   = 256 * textfile.MiB
 	MaxSnapshots    = 20_000
 	MaxNodes        = 50_000
 	MaxLinks        = 1_000_000

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/meshbed/meshbed/topologies/internal/formats/model"
-	"github.com/meshbed/meshbed/topologies/internal/text"
+	"github.com/meshbed/meshbed/topologies/internal/textfile"
 )
 
 const heightNote = "left out: heights; distances are measured on the plane"
@@ -27,7 +27,7 @@ func ReadBonnMotion(b *model.Builder) {
 	threeD := Marked3D(b.Data)
 	stem := strings.TrimSuffix(b.File, ".gz")
 	if path, ok := b.Companion(strings.TrimSuffix(stem, filepath.Ext(stem)) + ".params"); ok && path != b.File {
-		parameters, _, err := b.Options.Disk.Read(path, text.MiB)
+		parameters, _, err := b.Options.Disk.Read(path, textfile.MiB)
 		if err != nil {
 			b.Err = err
 			return
