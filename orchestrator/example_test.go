@@ -23,10 +23,10 @@ func ExampleRun() {
 
 	scenario, err := topologies.Load("ring:5", "traffic={voice: {from: n1, to: n3, size: 64, rate: 10pps}}")
 	check(err)
-	result, err := orchestrator.Run(context.Background(), scenario, orchestrator.Options{Backend: "virtual", Out: out})
+	res, err := orchestrator.Run(context.Background(), scenario, orchestrator.Options{Backend: "virtual", Out: out})
 	check(err)
-	voice := result.Flows["voice"]
-	fmt.Println(result.Verdict, *voice.Ratio, voice.Path)
+	voice := res.Flows["voice"]
+	fmt.Println(res.Verdict, *voice.Ratio, voice.Path)
 	// Output: pass 1 [n1 n2 n3]
 }
 
@@ -50,9 +50,9 @@ func ExampleStart() {
 	for _, route := range status.Nodes["n1"].Routes {
 		fmt.Println(route.To, "via", route.Via)
 	}
-	result, err := lab.Stop()
+	res, err := lab.Stop()
 	check(err)
-	fmt.Println(result.Events[0].Event)
+	fmt.Println(res.Events[0].Event)
 	// Output:
 	// n2 via n5
 	// n3 via n5

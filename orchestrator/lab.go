@@ -17,7 +17,7 @@ type LinkEdit = topologies.LinkEdit
 
 // Lab is a running network. Its methods are safe for concurrent use. A node or
 // a value that is wrong gives a *topologies.Error, and changes nothing.
-type Lab struct{ lab *runner.Lab }
+type Lab struct{ lab *runner.Session }
 
 // Start builds a lab on netns or docker, and returns when every daemon has been
 // started. The scenario plays as under Run. After its duration nodes stand still
@@ -26,7 +26,7 @@ type Lab struct{ lab *runner.Lab }
 // The end of the context interrupts the lab, and no lab outlives this process.
 // The errors are those of Run.
 func Start(ctx context.Context, scenario *topologies.Scenario, options Options) (*Lab, error) {
-	trial, err := runner.Prepare(scenario, options)
+	trial, err := runner.Prepare(scenario, runner.Options(options))
 	if err != nil {
 		return nil, err
 	}

@@ -34,14 +34,14 @@ func TestStopWritesTheResultOnceAndEndsAllCalls(t *testing.T) {
 	lab := startLine(t.Context(), t)
 	blocked := make(chan error)
 	go func() { _, err := lab.Exec(t.Context(), "n1", "sleep", "1000"); blocked <- err }()
-	result, err := lab.Stop()
-	if err != nil || result.Verdict != orchestrator.Pass {
-		t.Fatalf("Stop = %+v, %v", result, err)
+	res, err := lab.Stop()
+	if err != nil || res.Verdict != orchestrator.Pass {
+		t.Fatalf("Stop = %+v, %v", res, err)
 	}
-	if again, err := lab.Stop(); again != result || err != nil {
-		t.Errorf("a second Stop = %p, %v; want %p", again, err, result)
+	if again, err := lab.Stop(); again != res || err != nil {
+		t.Errorf("a second Stop = %p, %v; want %p", again, err, res)
 	}
-	if _, err := os.Stat(filepath.Join(result.Dir, "report.html")); err != nil {
+	if _, err := os.Stat(filepath.Join(res.Dir, "report.html")); err != nil {
 		t.Error(err)
 	}
 	for _, err := range []error{<-blocked, lab.WaitForRoutes(t.Context()), lab.Link(t.Context(), "n1", "n2", orchestrator.LinkEdit{Down: true})} {
@@ -59,8 +59,8 @@ func TestALabThatEndsEarlyIsInterrupted(t *testing.T) {
 		time.Sleep(time.Millisecond)
 	}
 	for _, lab := range []*orchestrator.Lab{cancelled, unchecked} {
-		if result, err := lab.Stop(); err != nil || result.Verdict != orchestrator.Interrupted {
-			t.Errorf("Stop = %+v, %v", result, err)
+		if res, err := lab.Stop(); err != nil || res.Verdict != orchestrator.Interrupted {
+			t.Errorf("Stop = %+v, %v", res, err)
 		}
 	}
 }
@@ -135,12 +135,12 @@ events:
 	if err != nil {
 		t.Fatal(err)
 	}
-	result, err := orchestrator.Run(t.Context(), scenario, orchestrator.Options{Out: t.TempDir(), Pcap: true})
+	res, err := orchestrator.Run(t.Context(), scenario, orchestrator.Options{Out: t.TempDir(), Pcap: true})
 	if err != nil {
 		t.Fatal(err)
 	}
 	// Other tests run beside this one, so the host may well be late.
-	if result.Verdict == orchestrator.Fail || result.Commands["run0"].Output != "hello\n" || result.Delivery.Sent == 0 {
-		t.Errorf("%s: %q, %+v", result.Verdict, result.Problems, result.Commands)
+	if res.Verdict == orchestrator.Fail || res.Commands["run0"].Output != "hello\n" || res.Delivery.Sent == 0 {
+		t.Errorf("%s: %q, %+v", res.Verdict, res.Problems, res.Commands)
 	}
 }

@@ -2,9 +2,6 @@ package orchestrator_test
 
 import (
 	"flag"
-	"go/ast"
-	"go/parser"
-	"go/token"
 	"reflect"
 	"strings"
 	"testing"
@@ -27,25 +24,11 @@ func TestMain(m *testing.M) {
 	goleak.VerifyTestMain(m)
 }
 
-func TestEveryTypeThatAUserReadsHasAName(t *testing.T) {
-	named := map[string]bool{}
-	for _, file := range []string{"orchestrator.go", "result.go"} {
-		parsed, err := parser.ParseFile(token.NewFileSet(), file, nil, 0)
-		if err != nil {
-			t.Fatal(err)
-		}
-		for node := range ast.Preorder(parsed) {
-			if spec, ok := node.(*ast.TypeSpec); ok {
-				if target, ok := spec.Type.(*ast.SelectorExpr); ok {
-					named[target.X.(*ast.Ident).Name+"."+target.Sel.Name] = true
-				}
-			}
-		}
-	}
+func TestEveryTypeThatAUserReadsIsPublic(t *testing.T) {
 	var visit func(reflect.Type)
 	visit = func(typ reflect.Type) {
-		if strings.Contains(typ.PkgPath(), "/internal/") && !named[typ.String()] {
-			t.Errorf("%v has no alias in this package", typ)
+		if strings.Contains(typ.PkgPath(), "/internal/") {
+			t.Errorf("%v is defined in an internal package", typ)
 		}
 		switch typ.Kind() {
 		case reflect.Pointer, reflect.Slice, reflect.Map:

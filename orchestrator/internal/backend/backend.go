@@ -1,11 +1,11 @@
-// Package backend holds what every back end is given and what it may answer.
-// The back ends themselves are netns, docker and virtual.
+// Package backend says what a back end is given: a Job. Beneath it, capacity and output
+// are what all back ends share. They themselves are lab/netns, lab/docker and virtual.
 package backend
 
 import (
 	"os"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -39,20 +39,8 @@ type Job struct {
 	// socket that the supervisor gives to live.Serve.
 	Live *os.File
 	// Progress and Warn are never nil.
-	Progress func(measure.Progress)
+	Progress func(result.Progress)
 	Warn     func(string)
 	// Note tells of a slow step before the run, such as the pull of an image.
 	Note func(string)
-}
-
-// HostError says that this host cannot run a job, and what would let it.
-type HostError struct {
-	Cause, Fix string
-}
-
-func (e *HostError) Error() string {
-	if e.Fix == "" {
-		return e.Cause
-	}
-	return e.Cause + "\nfix: " + e.Fix
 }

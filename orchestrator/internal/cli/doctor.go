@@ -12,11 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/backend/capacity"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/daemons"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/docker"
-	"github.com/meshbed/meshbed/orchestrator/internal/lab/netns"
+	"github.com/meshbed/meshbed/orchestrator/internal/lab/supervisor"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 func doctorCommand() *cobra.Command {
@@ -34,7 +34,7 @@ func doctorCommand() *cobra.Command {
 				f.print(command.OutOrStdout())
 			}
 			if !usable {
-				return &backend.HostError{Cause: "the netns back end cannot run on this host"}
+				return &result.HostError{Cause: "the netns back end cannot run on this host"}
 			}
 			return nil
 		},
@@ -44,7 +44,7 @@ func doctorCommand() *cobra.Command {
 // A finding says whether one thing works: how if it does, and else why not.
 type finding struct {
 	subject, how string
-	lack         *backend.HostError
+	lack         *result.HostError
 }
 
 func (f finding) print(w io.Writer) {
@@ -55,23 +55,23 @@ func (f finding) print(w io.Writer) {
 	}
 	fmt.Fprintf(w, row, "no", f.subject, f.lack.Cause)
 	if f.lack.Fix != "" {
-		fmt.Fprintf(w, row, "", "", "fix: "+f.lack.Fix)
+		fmt.Fprintf(w, row, "", "", "fix: "+flagNames.Replace(f.lack.Fix))
 	}
 }
 
-func lackOf(err error) *backend.HostError {
-	if lack, ok := errors.AsType[*backend.HostError](err); ok || err == nil {
+func lackOf(err error) *result.HostError {
+	if lack, ok := errors.AsType[*result.HostError](err); ok || err == nil {
 		return lack
 	}
-	return &backend.HostError{Cause: strings.TrimSpace(err.Error())}
+	return &result.HostError{Cause: strings.TrimSpace(err.Error())}
 }
 
 func examineLabs() (findings []finding, usable bool) {
 	labs := finding{subject: "netns back end", how: "without root, in a user namespace"}
-	if netns.Privileged() {
+	if supervisor.Privileged() {
 		labs.how = "as root"
 	}
-	can, err := netns.Probe()
+	can, err := supervisor.Probe()
 	if labs.lack = lackOf(err); err == nil {
 		labs.lack = can.Wiring
 	}

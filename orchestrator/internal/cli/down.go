@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/cli/registry"
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/ci"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 func downCommand() *cobra.Command {
@@ -20,17 +20,17 @@ func downCommand() *cobra.Command {
 		Short: "Stop a lab, print a summary and write the result folder",
 		Args:  cobra.NoArgs,
 	}
-	actsOnLab(command, func(lab *registry.Lab, _ []string) error {
+	actsOnLab(command, func(lab *registry.Entry, _ []string) error {
 		if flags.junit != "" {
 			if err := ci.CheckJUnit(flags.junit); err != nil {
 				return err
 			}
 		}
-		result, err := lab.Down(command.Context())
-		if result == nil {
+		res, err := lab.Down(command.Context())
+		if res == nil {
 			return err
 		}
-		return cmp.Or(errors.Join(err, flags.tell(command, filepath.Join(result.Dir, "scenario.yaml"), result)), exitWith(stoppedCode(result)))
+		return cmp.Or(errors.Join(err, flags.tell(command, filepath.Join(res.Dir, "scenario.yaml"), res)), exitWith(stoppedCode(res)))
 	})
 	flags.format.register(command)
 	command.Flags().StringVar(&flags.junit, "junit", "", "write a JUnit report, with a test case for each expectation, to `FILE`")
@@ -38,11 +38,11 @@ func downCommand() *cobra.Command {
 }
 
 // stoppedCode is the exit code of a lab that was told to stop. To do so early is no failure.
-func stoppedCode(result *measure.Result) int {
+func stoppedCode(res *result.Result) int {
 	switch {
-	case result.Verdict != measure.Interrupted:
-		return runner.VerdictCode(result.Verdict)
-	case len(result.Problems) > 0:
+	case res.Verdict != result.Interrupted:
+		return runner.VerdictCode(res.Verdict)
+	case len(res.Problems) > 0:
 		return runner.ExitFail
 	default:
 		return runner.ExitPass

@@ -35,7 +35,7 @@ func execCommand() *cobra.Command {
 	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error {
 		return fmt.Errorf("%w; put -- before a command that has flags", err)
 	})
-	actsOnLab(command, func(lab *registry.Lab, args []string) error {
+	actsOnLab(command, func(lab *registry.Entry, args []string) error {
 		attached, err := terminal.Attach()
 		if err != nil {
 			return err

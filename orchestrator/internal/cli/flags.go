@@ -115,5 +115,5 @@ func registerHostFlags(command *cobra.Command, options *runner.Options) {
 	choiceFlag(command, &options.Backend, "backend", "what a node is", backend.Netns, backend.Docker, backend.Virtual)
 	choiceFlag(command, &options.Medium, "medium", "what makes links behave like radios", backend.Auto, backend.Netem, backend.Air)
 	command.Flags().StringVar(&options.Out, "out", "", "write the results to `DIR` (default a new folder under runs/)")
-	options.Warn = func(warning string) { command.PrintErrln("warning:", warning) }
+	options.Warn = func(warning string) { command.PrintErrln("warning:", flagNames.Replace(warning)) }
 }

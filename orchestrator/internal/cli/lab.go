@@ -7,7 +7,7 @@ import (
 )
 
 // actsOnLab gives a command the flag --name, and has it run with that lab.
-func actsOnLab(command *cobra.Command, run func(lab *registry.Lab, args []string) error) {
+func actsOnLab(command *cobra.Command, run func(lab *registry.Entry, args []string) error) {
 	name := command.Flags().String("name", "", "the `LAB`, if you have several")
 	// This fails only for a flag that does not exist.
 	_ = command.RegisterFlagCompletionFunc("name", func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/cli/registry"
-	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
+	"github.com/meshbed/meshbed/orchestrator/internal/format/plain"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -29,7 +29,7 @@ func linkCommand() *cobra.Command {
 		},
 		ValidArgsFunction: completeNodes(2),
 	}
-	actsOnLab(command, func(lab *registry.Lab, args []string) error {
+	actsOnLab(command, func(lab *registry.Entry, args []string) error {
 		link, err := lab.Link(command.Context(), args[0], args[1], edit)
 		if err != nil {
 			return err
@@ -40,8 +40,8 @@ func linkCommand() *cobra.Command {
 		if format.isJSON() {
 			return printJSON(command.OutOrStdout(), link)
 		}
-		page := summary.NewPage(command.OutOrStdout())
-		page.Table([][]string{link.Row()})
+		page := plain.NewPage(command.OutOrStdout())
+		page.Table([][]string{link.Row()}) //nolint:staticcheck // deprecated for other programs only
 		return page.Err()
 	})
 	flags := command.Flags()

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
+	"github.com/meshbed/meshbed/orchestrator/internal/format/plain"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -30,7 +30,7 @@ func listCommand() *cobra.Command {
 			if format.isJSON() {
 				return printJSON(command.OutOrStdout(), all)
 			}
-			page := summary.NewPage(command.OutOrStdout())
+			page := plain.NewPage(command.OutOrStdout())
 			page.Heading("Scenarios")
 			page.Table(firstSentences(all.Scenarios))
 			page.Heading("Generators")

@@ -10,11 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure/timeline"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/report"
 	"github.com/meshbed/meshbed/orchestrator/internal/study/sweep"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -53,14 +53,14 @@ func writeReport(dirs []string, out string) (string, error) {
 	}
 	write := func(dir string) error { return report.WriteComparison(dir, report.CompareFolders(results)) }
 	if len(results) == 1 {
-		result := results[0]
-		recorded, err := timeline.Load(result.Dir)
+		res := results[0]
+		recorded, err := timeline.Load(res.Dir)
 		if err != nil {
-			return "", topologies.Place{File: result.Dir}.Errorf("%v", err)
+			return "", topologies.Place{File: res.Dir}.Errorf("%v", err)
 		}
-		write = func(dir string) error { return report.WriteRun(dir, result, recorded) }
+		write = func(dir string) error { return report.WriteRun(dir, res, recorded) }
 		if out == "" {
-			return result.Dir, write(result.Dir)
+			return res.Dir, write(res.Dir)
 		}
 	}
 	folder, err := runner.NewFolder(out, "report", report.ChartsFolder, report.File)
@@ -92,11 +92,11 @@ func mergeSweep(dirs []string, out string) (string, error) {
 }
 
 // readResults reads each folder once, however often it is named, since a run that counted twice would narrow an interval.
-func readResults(dirs []string) ([]*measure.Result, error) {
-	var results []*measure.Result
+func readResults(dirs []string) ([]*result.Result, error) {
+	var results []*result.Result
 	var seen []fs.FileInfo
 	for _, dir := range dirs {
-		if filepath.Base(dir) == measure.ResultFile {
+		if filepath.Base(dir) == result.File {
 			dir = filepath.Dir(dir)
 		}
 		place := topologies.Place{File: dir}
@@ -107,16 +107,16 @@ func readResults(dirs []string) ([]*measure.Result, error) {
 		if slices.ContainsFunc(seen, func(other fs.FileInfo) bool { return os.SameFile(info, other) }) {
 			continue
 		}
-		result, err := measure.ReadResult(dir)
+		res, err := result.Read(dir)
 		if errors.Is(err, fs.ErrNotExist) {
-			result, err = measure.ReadPartial(dir)
+			res, err = result.ReadPartial(dir)
 		}
 		if errors.Is(err, fs.ErrNotExist) {
-			return nil, place.Errorf("it has no %s; name a folder that 'meshbed run' or 'meshbed sweep' wrote", measure.ResultFile)
+			return nil, place.Errorf("it has no %s; name a folder that 'meshbed run' or 'meshbed sweep' wrote", result.File)
 		} else if err != nil {
 			return nil, place.Errorf("%v", err)
 		}
-		results, seen = append(results, result), append(seen, info)
+		results, seen = append(results, res), append(seen, info)
 	}
 	return results, nil
 }

@@ -10,9 +10,9 @@ import (
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/cli/progress"
+	"github.com/meshbed/meshbed/orchestrator/internal/format/plain"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/ci"
-	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
 	"github.com/meshbed/meshbed/orchestrator/internal/study/reproduce"
 )
 
@@ -54,7 +54,7 @@ func (f *reproduceFlags) run(command *cobra.Command, papers []string) error {
 	}
 	if reproduction.RealTime > 0 {
 		command.PrintErrf("%s in real time take %v; --quick, --seeds and --duration shorten that\n",
-			summary.Count(reproduction.Runs(), "run"), reproduction.RealTime.Round(time.Second))
+			plain.Count(reproduction.Runs(), "run"), reproduction.RealTime.Round(time.Second))
 	}
 	counter := progress.NewCounter(os.Stderr, reproduction.Runs())
 	all, err := reproduction.Run(command.Context(), counter.Step)
@@ -65,7 +65,7 @@ func (f *reproduceFlags) run(command *cobra.Command, papers []string) error {
 	if f.format.isJSON() {
 		err = printJSON(command.OutOrStdout(), all)
 	} else {
-		err = printFindings(summary.NewPage(command.OutOrStdout()), all, reproduction.Dir)
+		err = printFindings(plain.NewPage(command.OutOrStdout()), all, reproduction.Dir)
 	}
 	for _, findings := range all {
 		err = errors.Join(err, ci.ReportTable(findings.Title, findings.Table()))
@@ -73,11 +73,11 @@ func (f *reproduceFlags) run(command *cobra.Command, papers []string) error {
 	if err != nil || reproduction.Invalid == 0 {
 		return err
 	}
-	command.PrintErrf("The host could not keep time in %s, which the figures leave out.\n", summary.Count(reproduction.Invalid, "run"))
+	command.PrintErrf("The host could not keep time in %s, which the figures leave out.\n", plain.Count(reproduction.Invalid, "run"))
 	return exitWith(runner.ExitInvalid)
 }
 
-func printFindings(page *summary.Page, all []reproduce.Findings, dir string) error {
+func printFindings(page *plain.Page, all []reproduce.Findings, dir string) error {
 	for _, findings := range all {
 		table := findings.Table()
 		page.Section(table.Title, table.Columns, table.Rows)

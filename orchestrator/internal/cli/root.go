@@ -35,7 +35,7 @@ func Main(version string, args []string) int {
 	ctx, stop := untilAskedToEnd()
 	defer stop()
 	go capacity.WatchMemory(func(err error) {
-		fmt.Fprintln(os.Stderr, "meshbed:", err)
+		fmt.Fprintln(os.Stderr, "meshbed:", flagNames.Replace(err.Error()))
 		os.Exit(runner.ExitHost)
 	})
 
@@ -56,12 +56,12 @@ func Main(version string, args []string) int {
 		fmt.Fprintf(os.Stderr, "meshbed: %v\nSee '%s --help'.\n", err, command.CommandPath())
 		return runner.ExitInput
 	}
-	if errors.As(err, new(*topologies.Error)) {
-		fmt.Fprintln(os.Stderr, err)
+	if bad, ok := errors.AsType[*topologies.Error](err); ok {
+		fmt.Fprintln(os.Stderr, flagNames.Replace(err.Error()))
+		ci.AnnotateError(os.Stderr, bad.Place.Errorf("%s", flagNames.Replace(bad.Message)))
 	} else {
-		fmt.Fprintln(os.Stderr, "meshbed:", err)
+		fmt.Fprintln(os.Stderr, "meshbed:", flagNames.Replace(err.Error()))
 	}
-	ci.AnnotateError(os.Stderr, err)
 	return runner.ErrorCode(err)
 }
 

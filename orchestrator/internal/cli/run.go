@@ -10,10 +10,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/cli/progress"
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/internal/format/plain"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/ci"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -55,7 +56,7 @@ func (f *runFlags) run(command *cobra.Command, source string) error {
 	}
 	display := progress.NewRun(command.ErrOrStderr())
 	f.options.Progress = display.Update
-	f.options.Warn = func(warning string) { display.Println("warning: " + warning) }
+	f.options.Warn = func(warning string) { display.Println("warning: " + flagNames.Replace(warning)) }
 	f.options.Note = display.Println
 	trial, err := runner.Prepare(scenario, f.options)
 	if err == nil && f.junit != "" {
@@ -65,14 +66,14 @@ func (f *runFlags) run(command *cobra.Command, source string) error {
 		return err
 	}
 	for _, note := range trial.Plan.Notes {
-		command.PrintErrln("note:", summary.Plain(note))
+		command.PrintErrln("note:", plain.Escape(note))
 	}
-	result, err := trial.Run(command.Context())
+	res, err := trial.Run(command.Context())
 	display.Close()
-	if result == nil {
+	if res == nil {
 		return err
 	}
-	return cmp.Or(errors.Join(err, f.tell(command, source, result)), exitWith(runner.VerdictCode(result.Verdict)))
+	return cmp.Or(errors.Join(err, f.tell(command, source, res)), exitWith(runner.VerdictCode(res.Verdict)))
 }
 
 // checkJUnit refuses, before the run, a path that is taken or that the run will take.
@@ -88,17 +89,17 @@ func (f *runFlags) checkJUnit(trial *runner.Trial) error {
 }
 
 // tell gives the result to the user, and to the CI system if there is one.
-func (f *runFlags) tell(command *cobra.Command, source string, result *measure.Result) (err error) {
+func (f *runFlags) tell(command *cobra.Command, source string, res *result.Result) (err error) {
 	if f.format.isJSON() {
-		err = result.Encode(command.OutOrStdout())
+		err = res.Encode(command.OutOrStdout())
 	} else {
-		err = summary.Write(command.OutOrStdout(), result)
+		err = summary.Write(command.OutOrStdout(), res)
 	}
 	if err = unlessUnread(err); f.junit != "" {
 		_, missing := os.Lstat(f.junit)
-		if err = errors.Join(err, ci.WriteJUnit(f.junit, result)); missing != nil {
+		if err = errors.Join(err, ci.WriteJUnit(f.junit, res)); missing != nil {
 			runner.GiveToCaller(f.junit)
 		}
 	}
-	return errors.Join(err, ci.ReportRun(command.ErrOrStderr(), source, result))
+	return errors.Join(err, ci.ReportRun(command.ErrOrStderr(), source, res))
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/cli/registry"
-	"github.com/meshbed/meshbed/orchestrator/internal/lab/console"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 func statusCommand() *cobra.Command {
@@ -16,7 +16,7 @@ func statusCommand() *cobra.Command {
 		Short:             "Show the nodes, links and routes of a running lab",
 		ValidArgsFunction: completeNodes(math.MaxInt),
 	}
-	actsOnLab(command, func(lab *registry.Lab, nodes []string) error {
+	actsOnLab(command, func(lab *registry.Entry, nodes []string) error {
 		status, err := lab.Status(command.Context(), nodes...)
 		switch {
 		case err != nil:
@@ -24,16 +24,16 @@ func statusCommand() *cobra.Command {
 		case format.isJSON():
 			return printStatusJSON(command, lab.Name, status)
 		default:
-			return status.Write(command.OutOrStdout(), lab.Name)
+			return status.Write(command.OutOrStdout(), lab.Name) //nolint:staticcheck // deprecated for other programs only
 		}
 	})
 	format.register(command)
 	return command
 }
 
-func printStatusJSON(command *cobra.Command, name string, status *console.Status) error {
+func printStatusJSON(command *cobra.Command, name string, status *result.Status) error {
 	return printJSON(command.OutOrStdout(), struct {
 		Name string `json:"name"`
-		*console.Status
+		*result.Status
 	}{name, status})
 }

@@ -8,10 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/cli/progress"
+	"github.com/meshbed/meshbed/orchestrator/internal/format/plain"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/ci"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/report"
-	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
 	"github.com/meshbed/meshbed/orchestrator/internal/study/sweep"
 	"github.com/meshbed/meshbed/topologies"
 )
@@ -76,10 +76,10 @@ func (f *sweepFlags) run(command *cobra.Command, source string) error {
 		f.request.Options.Warn(warning)
 	}
 	for _, note := range opened.Notes {
-		command.PrintErrln("note:", summary.Plain(note))
+		command.PrintErrln("note:", plain.Escape(note))
 	}
 	if opened.Finished > 0 {
-		command.PrintErrf("%s in %s finished earlier; %d to go\n", summary.Count(opened.Finished, "run"), opened.Dir, opened.Pending())
+		command.PrintErrf("%s in %s finished earlier; %d to go\n", plain.Count(opened.Finished, "run"), opened.Dir, opened.Pending())
 	}
 	counter := progress.NewCounter(os.Stderr, opened.Pending())
 	tables, err := opened.Run(command.Context(), func(trouble string) {
@@ -93,7 +93,7 @@ func (f *sweepFlags) run(command *cobra.Command, source string) error {
 		return err
 	}
 
-	closing := fmt.Sprintf("%s in %s; see runs.csv, means.csv and report.html.", summary.Count(tables.Runs(), "run"), opened.Dir)
+	closing := fmt.Sprintf("%s in %s; see runs.csv, means.csv and report.html.", plain.Count(tables.Runs(), "run"), opened.Dir)
 	if err := cmp.Or(err, unlessUnread(printComparison(command, f.format, tables.Comparison(), opened.Dir, closing))); err != nil {
 		return err
 	}
@@ -130,7 +130,7 @@ func printComparison(command *cobra.Command, format outputFormat, comparison rep
 		}
 		return printJSON(command.OutOrStdout(), out)
 	}
-	page := summary.NewPage(command.OutOrStdout())
+	page := plain.NewPage(command.OutOrStdout())
 	page.Section(comparison.Title+": means with 95% intervals", comparison.Tables[0].Columns, comparison.Tables[0].Rows)
 	page.Blank()
 	for _, note := range comparison.Notes {

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
+	"github.com/meshbed/meshbed/orchestrator/internal/format/plain"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -39,10 +39,10 @@ func (t *trustFlags) vet(command *cobra.Command, source string, scenario *topolo
 	if t.told == nil {
 		t.told = map[topologies.ShellCommand]bool{}
 	}
-	command.PrintErrf("%s is a scenario, and runs these with your rights to this host's files:\n", summary.Plain(source))
+	command.PrintErrf("%s is a scenario, and runs these with your rights to this host's files:\n", plain.Escape(source))
 	for i, c := range all {
 		if t.told[c] = true; i < mostShown {
-			command.PrintErrln("  " + summary.Plain(c.Text))
+			command.PrintErrln("  " + plain.Escape(c.Text))
 		}
 	}
 	if len(all) > mostShown {

@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/cli/registry"
+	"github.com/meshbed/meshbed/orchestrator/internal/format/plain"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
-	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
 )
 
 type upFlags struct {
@@ -70,7 +70,7 @@ func (f *upFlags) up(command *cobra.Command, source string) error {
 		return err
 	}
 	for _, note := range trial.Plan.Notes {
-		command.PrintErrln("note:", summary.Plain(note))
+		command.PrintErrln("note:", plain.Escape(note))
 	}
 	ctx, interrupt := context.WithCancel(command.Context())
 	defer interrupt()
@@ -79,25 +79,25 @@ func (f *upFlags) up(command *cobra.Command, source string) error {
 		claim.Release(nil, err)
 		return err
 	}
-	go claim.Serve(lab.Door)
+	go claim.Serve(lab.Listener)
 	unheard := f.announce(command, lab, leave)
 	if unheard != nil {
 		interrupt()
 	}
-	result, err := lab.Wait()
-	claim.Release(result, err)
-	if err = cmp.Or(err, unheard); result == nil || unheard != nil {
+	res, err := lab.Wait()
+	claim.Release(res, err)
+	if err = cmp.Or(err, unheard); res == nil || unheard != nil {
 		return err
 	}
-	code := stoppedCode(result)
+	code := stoppedCode(res)
 	if ctx.Err() != nil {
 		code = runner.ExitInterrupted
 	}
-	return cmp.Or(err, f.tell(command, source, result), exitWith(code))
+	return cmp.Or(err, f.tell(command, source, res), exitWith(code))
 }
 
 // announce says that the lab is up. A detached one then leaves the caller's terminal.
-func (f *upFlags) announce(command *cobra.Command, lab *runner.Lab, leave func(log string) error) error {
+func (f *upFlags) announce(command *cobra.Command, lab *runner.Session, leave func(log string) error) error {
 	status, err := lab.Status(command.Context())
 	if err != nil {
 		return err
@@ -109,8 +109,8 @@ func (f *upFlags) announce(command *cobra.Command, lab *runner.Lab, leave func(l
 	if leave == nil {
 		stop += ", or Ctrl-C here"
 	}
-	page := summary.NewPage(out)
-	page.Heading("Lab " + f.name + " is up: " + summary.Count(len(status.Nodes), "node") + ", " + summary.Count(len(status.Links), "link") + " on " + status.Medium)
+	page := plain.NewPage(out)
+	page.Heading("Lab " + f.name + " is up: " + plain.Count(len(status.Nodes), "node") + ", " + plain.Count(len(status.Links), "link") + " on " + status.Medium)
 	page.Table([][]string{
 		{"see its nodes, links and routes", "meshbed status"},
 		{"wait until all routes are there", "meshbed wait"},

@@ -18,7 +18,7 @@ func waitCommand() *cobra.Command {
 		Args:  cobra.NoArgs,
 	}
 	timeout := command.Flags().Duration("timeout", 2*time.Minute, "exit 1 after this `TIME`")
-	actsOnLab(command, func(lab *registry.Lab, _ []string) error {
+	actsOnLab(command, func(lab *registry.Entry, _ []string) error {
 		ctx, cancel := context.WithTimeout(command.Context(), *timeout)
 		defer cancel()
 		err := lab.WaitForRoutes(ctx)

@@ -17,7 +17,7 @@ type applications interface {
 	StartApplication(node int, output *os.File) (process.Process, error)
 }
 
-func (l *Lab) startApplications() error {
+func (l *Emulation) startApplications() error {
 	own, ok := l.machines.(applications)
 	if !ok {
 		return nil

@@ -29,7 +29,7 @@ type commands struct {
 	overdue bool
 }
 
-func (l *Lab) startCommand(event topologies.Event) error {
+func (l *Emulation) startCommand(event topologies.Event) error {
 	what := fmt.Sprintf("command %s in %s", event.Name, l.plan.Nodes[event.Node].Name)
 	log, err := l.openLog(event.Node, fmt.Sprintf("event-%d.log", event.Index), what)
 	if err != nil {
@@ -50,7 +50,7 @@ func (l *Lab) startCommand(event topologies.Event) error {
 }
 
 // awaitCommand waits for a command, and ends one that outlasts the run.
-func (l *Lab) awaitCommand(running process.Process) (exit process.Exit, endedByUs bool) {
+func (l *Emulation) awaitCommand(running process.Process) (exit process.Exit, endedByUs bool) {
 	spare := context.AfterFunc(l.commands.over, func() {
 		running.Signal(syscall.SIGTERM)
 		time.AfterFunc(termGrace, func() { running.Signal(syscall.SIGKILL) })
@@ -59,7 +59,7 @@ func (l *Lab) awaitCommand(running process.Process) (exit process.Exit, endedByU
 	return exit, !spare()
 }
 
-func (l *Lab) watchCommand(event topologies.Event, what string, running process.Process, log *process.Log) {
+func (l *Emulation) watchCommand(event topologies.Event, what string, running process.Process, log *process.Log) {
 	exit, endedByUs := l.awaitCommand(running)
 	if !event.Background {
 		defer l.commands.foreground.Done()
@@ -78,7 +78,7 @@ func (l *Lab) watchCommand(event topologies.Event, what string, running process.
 
 // endCommands returns when every command has been recorded. After a complete
 // run, those in the foreground get a little more time.
-func (l *Lab) endCommands(ctx context.Context, complete bool) {
+func (l *Emulation) endCommands(ctx context.Context, complete bool) {
 	c := &l.commands
 	if complete {
 		finished := make(chan struct{})

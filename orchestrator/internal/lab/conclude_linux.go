@@ -4,10 +4,11 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/impairments"
-	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/internal/backend/output"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/nsenter"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/process"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 // memorySample is the most daemons whose memory is read.
@@ -15,11 +16,11 @@ const memorySample = 250
 
 // conclude takes the last observations of a run that ends now, judges whether
 // the host kept time, and returns what the run cost.
-func (l *Lab) conclude(end time.Duration, judged bool) measure.Host {
+func (l *Emulation) conclude(end time.Duration, judged bool) result.Host {
 	testbed, last := process.OwnTime(), l.readHost(end)
 	l.check(l.traffic.Close())
 	t, used := l.timekeeper.finish(last, *l.traffic.Lateness(), l.traffic.Overflowed()), last.daemons
-	host := measure.Host{
+	host := result.Host{
 		TestbedCPUS:   seconds(testbed),
 		LateMs:        lateness(&t.medium.Late),
 		LinkLateMs:    lateness(&t.changes),
@@ -30,14 +31,14 @@ func (l *Lab) conclude(end time.Duration, judged bool) measure.Host {
 	}
 
 	// A crowd that has the host at its knees would drag the rest out for minutes.
-	if l.timekeeper.doubt() != "" && len(l.routers) > backend.TopologyNodes {
+	if l.timekeeper.invalidReason() != "" && len(l.routers) > output.TopologyNodes {
 		l.freezeRouters()
 	} else {
 		l.readSummaries()
 	}
-	doubt := l.timekeeper.doubt()
-	if judged && doubt != "" {
-		l.recorder.Invalidate(doubt)
+	invalidReason := l.timekeeper.invalidReason()
+	if judged && invalidReason != "" {
+		l.recorder.Invalidate(invalidReason)
 	}
 	l.check(l.mirror.Reread(end))
 	l.countDrops()
@@ -48,12 +49,12 @@ func (l *Lab) conclude(end time.Duration, judged bool) measure.Host {
 
 func seconds(d time.Duration) float64 { return float64(d.Milliseconds()) / 1000 }
 
-func lateness(l *impairments.Lateness) measure.Lateness {
-	return measure.Lateness{P99: measure.Milliseconds(l.Quantile(0.99)), Max: measure.Milliseconds(l.Quantile(1))}
+func lateness(l *impairments.Lateness) result.Lateness {
+	return result.Lateness{P99: measure.Milliseconds(l.Quantile(0.99)), Max: measure.Milliseconds(l.Quantile(1))}
 }
 
 // lives lists every process that a daemon has been.
-func (l *Lab) lives() (all []process.Process) {
+func (l *Emulation) lives() (all []process.Process) {
 	for node := range l.routers {
 		r := &l.routers[node]
 		r.mu.Lock()
@@ -64,7 +65,7 @@ func (l *Lab) lives() (all []process.Process) {
 }
 
 // daemonTime adds up all that the daemons have used, and counts those whose waiting is known.
-func (l *Lab) daemonTime() (total process.Time, living int) {
+func (l *Emulation) daemonTime() (total process.Time, living int) {
 	for _, life := range l.lives() {
 		used := life.Time()
 		total.Running += used.Running
@@ -77,7 +78,7 @@ func (l *Lab) daemonTime() (total process.Time, living int) {
 }
 
 // daemonMemory returns the mean PSS of the living daemons, in KiB.
-func (l *Lab) daemonMemory() *float64 {
+func (l *Emulation) daemonMemory() *float64 {
 	var total, measured int64
 	lives := l.lives()
 	// Reading one means a walk of its page tables, so of many daemons only a sample is read.
@@ -94,6 +95,6 @@ func (l *Lab) daemonMemory() *float64 {
 }
 
 // saveRoutes writes each node's routes into its folder.
-func (l *Lab) saveRoutes() error {
-	return nsenter.Each(len(l.routers), func(node int) error { return l.job.WriteRoutes(node, l.recorder.Routes(node)) })
+func (l *Emulation) saveRoutes() error {
+	return nsenter.Each(len(l.routers), func(node int) error { return output.WriteRoutes(l.job, node, l.recorder.Routes(node)) })
 }

@@ -21,7 +21,7 @@ type namedLog struct {
 }
 
 // openLog starts a log in a node's folder, which the end of the run closes.
-func (l *Lab) openLog(node int, file, writer string) (*process.Log, error) {
+func (l *Emulation) openLog(node int, file, writer string) (*process.Log, error) {
 	log, err := process.NewLog(filepath.Join(l.NodeDir(node), file))
 	if err != nil {
 		return nil, err
@@ -32,7 +32,7 @@ func (l *Lab) openLog(node int, file, writer string) (*process.Log, error) {
 	return log, nil
 }
 
-func (l *Lab) closeLogs() {
+func (l *Emulation) closeLogs() {
 	const mostNotes = 10
 	l.logs.mu.Lock()
 	defer l.logs.mu.Unlock()

@@ -6,6 +6,7 @@ import (
 
 	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -25,7 +26,7 @@ func needsAir(plan *topologies.Plan) string {
 // CheckMedium refuses a scenario that the medium asked for cannot honour. It needs no privilege.
 func CheckMedium(plan *topologies.Plan, medium string) error {
 	if reason := needsAir(plan); medium == backend.Netem && reason != "" {
-		return topologies.Place{File: "--medium netem"}.Errorf("%s, which netem cannot do; use --medium air", reason)
+		return topologies.Place{File: "Options.Medium netem"}.Errorf("%s, which netem cannot do; use Options.Medium air", reason)
 	}
 	return nil
 }
@@ -50,12 +51,12 @@ func ChooseMedium(job backend.Job) (impairments.Kind, error) {
 // ProbeNetem tries the netem medium out. Its error is a backend.HostError.
 func ProbeNetem() error {
 	if err := impairments.ProbeNetem(); err != nil {
-		return &backend.HostError{Cause: err.Error(), Fix: "do that, or use --medium air"}
+		return &result.HostError{Cause: err.Error(), Fix: "do that, or use Options.Medium air"}
 	}
 	return nil
 }
 
-func (l *Lab) openMedium() (err error) {
+func (l *Emulation) openMedium() (err error) {
 	l.tap = newTap(l)
 	config := impairments.MediumConfig{
 		Config:       impairments.ChannelConfig{Radios: l.plan.Radios, Seed: l.plan.Seed, Overhear: l.job.Live != nil || mayListen(l.plan)},

@@ -21,7 +21,7 @@ const (
 )
 
 // sample follows reachability, and reports progress.
-func (l *Lab) sample(ctx context.Context) {
+func (l *Emulation) sample(ctx context.Context) {
 	var next, nextSave time.Duration
 	for tick := time.Duration(0); l.clock.Wait(ctx, tick); tick = l.Now().Truncate(routeInterval) + routeInterval {
 		l.check(l.setStaticRoutes())
@@ -37,7 +37,7 @@ func (l *Lab) sample(ctx context.Context) {
 }
 
 // poll asks for what gives no notice when it changes.
-func (l *Lab) poll(ctx context.Context) {
+func (l *Emulation) poll(ctx context.Context) {
 	heads := l.job.Timeline && len(l.plan.Nodes) <= mostPolled && mayHaveHeads(l.plan)
 	pollUntil := func(until time.Duration) bool {
 		for l.clock.Wait(ctx, min(l.Now()+pollInterval, until)) {
@@ -82,7 +82,7 @@ type unrouted struct {
 	counting bool
 }
 
-func (l *Lab) startUnrouted() {
+func (l *Emulation) startUnrouted() {
 	l.countUnrouted(l.everyNode())
 	l.unrouted.mu.Lock()
 	defer l.unrouted.mu.Unlock()
@@ -90,7 +90,7 @@ func (l *Lab) startUnrouted() {
 }
 
 // countDrops brings up to date the drops that the tap does not see.
-func (l *Lab) countDrops() {
+func (l *Emulation) countDrops() {
 	l.countUnrouted(l.everyNode())
 	if before, counting := l.timekeeper.mediumAtWarmup(); counting && l.kind == impairments.Netem {
 		l.recorder.SetUntraced(l.medium.Stats().Since(before).Drops)
@@ -98,7 +98,7 @@ func (l *Lab) countDrops() {
 }
 
 // countUnrouted records the packets that some nodes have lost for want of a route.
-func (l *Lab) countUnrouted(nodes []int) {
+func (l *Emulation) countUnrouted(nodes []int) {
 	u := &l.unrouted
 	u.mu.Lock()
 	defer u.mu.Unlock()
@@ -119,7 +119,7 @@ func (l *Lab) countUnrouted(nodes []int) {
 	}
 }
 
-func (l *Lab) everyNode() []int {
+func (l *Emulation) everyNode() []int {
 	nodes := make([]int, len(l.plan.Nodes))
 	for i := range nodes {
 		nodes[i] = i

@@ -7,16 +7,16 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/meshbed/meshbed/daemon"
-	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/internal/backend/output"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/nsenter"
 	"github.com/meshbed/meshbed/topologies"
 )
 
 // askAll calls ask for every node, several at a time, with one deadline for all:
 // on a host that is overloaded, the waits must not add up.
-func (l *Lab) askAll(ask func(ctx context.Context, node int)) {
-	const atOnce, perNode = 8, patience / 1000
-	ctx, cancel := context.WithTimeout(context.Background(), patience+perNode*time.Duration(len(l.routers)))
+func (l *Emulation) askAll(ask func(ctx context.Context, node int)) {
+	const atOnce, perNode = 8, timeout / 1000
+	ctx, cancel := context.WithTimeout(context.Background(), timeout+perNode*time.Duration(len(l.routers)))
 	defer cancel()
 	var group errgroup.Group
 	group.SetLimit(atOnce)
@@ -27,7 +27,7 @@ func (l *Lab) askAll(ask func(ctx context.Context, node int)) {
 }
 
 // askHolsrd runs a query in a node, where holsrd's socket is, if holsrd runs there.
-func (l *Lab) askHolsrd(ctx context.Context, node int, query func() error) error {
+func (l *Emulation) askHolsrd(ctx context.Context, node int, query func() error) error {
 	r := &l.routers[node]
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -42,7 +42,7 @@ func (l *Lab) askHolsrd(ctx context.Context, node int, query func() error) error
 
 // readSummary records what a node's holsrd says of itself. It reports false for
 // one that gives no answer, as while it starts; its last summary then stands.
-func (l *Lab) readSummary(ctx context.Context, node int) bool {
+func (l *Emulation) readSummary(ctx context.Context, node int) bool {
 	err := l.askHolsrd(ctx, node, func() error {
 		asked := l.Now()
 		summary, err := daemon.QuerySummary(ctx, "")
@@ -60,14 +60,14 @@ func (l *Lab) readSummary(ctx context.Context, node int) bool {
 	return err == nil
 }
 
-func (l *Lab) readSummaries() {
+func (l *Emulation) readSummaries() {
 	l.askAll(func(ctx context.Context, node int) { l.readSummary(ctx, node) })
 }
 
 // saveStatuses writes what each holsrd knows into its node's folder.
-func (l *Lab) saveStatuses() {
+func (l *Emulation) saveStatuses() {
 	// A status comes whole, and those of a large network together take longer to read than it ran.
-	if len(l.routers) > backend.TopologyNodes {
+	if len(l.routers) > output.TopologyNodes {
 		return
 	}
 	l.askAll(func(ctx context.Context, node int) {
@@ -75,7 +75,7 @@ func (l *Lab) saveStatuses() {
 		_ = l.askHolsrd(ctx, node, func() error {
 			status, err := daemon.QueryStatus(ctx, "")
 			if err == nil {
-				l.checkSaved(l.job.WriteStatus(node, status))
+				l.checkSaved(output.WriteStatus(l.job, node, status))
 			}
 			return err
 		})

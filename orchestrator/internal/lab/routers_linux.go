@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/impairments"
-	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/internal/backend/output"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/daemons"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/nsenter"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/process"
@@ -19,8 +19,8 @@ import (
 )
 
 const (
-	// patience is how long the daemons together may take to start or to answer, and one to end when asked.
-	patience = 5 * time.Second
+	// timeout is how long the daemons together may take to start or to answer, and one to end when asked.
+	timeout = 5 * time.Second
 	// farewell is how long a stop event waits for its daemon to end.
 	farewell = 200 * time.Millisecond
 	// From crowd nodes on, daemons yield to the medium. A flooded message wakes
@@ -54,16 +54,16 @@ func (r *router) running() process.Process {
 }
 
 // NodeDir is a node's folder of the result, in which its processes start.
-func (l *Lab) NodeDir(node int) string { return backend.NodeDir(l.job.Dir, l.plan.Nodes[node]) }
+func (l *Emulation) NodeDir(node int) string { return output.NodeDir(l.job.Dir, l.plan.Nodes[node]) }
 
-func (l *Lab) logFile(node int) string { return filepath.Join(l.NodeDir(node), backend.LogFile) }
+func (l *Emulation) logFile(node int) string { return filepath.Join(l.NodeDir(node), output.LogFile) }
 
-func (l *Lab) kindOf(node int) topologies.RoutingKind { return l.plan.Nodes[node].Routing.Kind }
+func (l *Emulation) kindOf(node int) topologies.RoutingKind { return l.plan.Nodes[node].Routing.Kind }
 
 // startRouters starts every daemon, and returns when each holsrd is at work. Only
 // a few are starting at any time: a Go program that waits for a processor keeps
 // waking its monitor thread, and hundreds of them would slow each other down.
-func (l *Lab) startRouters() error {
+func (l *Emulation) startRouters() error {
 	l.routers = make([]router, len(l.plan.Nodes))
 	starting := make(chan int, runtime.NumCPU())
 	var waiters sync.WaitGroup
@@ -91,12 +91,12 @@ func (l *Lab) startRouters() error {
 
 // awaitRouters waits for each node's holsrd to answer. After one that does not, it
 // waits for no more: on a host that is overloaded, the waits must not add up.
-func (l *Lab) awaitRouters(nodes <-chan int) {
+func (l *Emulation) awaitRouters(nodes <-chan int) {
 	const betweenTries = 4 * time.Millisecond
 	ctx, giveUp := context.WithCancel(context.Background())
 	defer giveUp()
 	for node := range nodes {
-		limit := time.AfterFunc(patience, giveUp)
+		limit := time.AfterFunc(timeout, giveUp)
 		for !l.readSummary(ctx, node) && ctx.Err() == nil {
 			time.Sleep(betweenTries)
 		}
@@ -104,7 +104,7 @@ func (l *Lab) awaitRouters(nodes <-chan int) {
 	}
 }
 
-func (l *Lab) startRouter(node int) error {
+func (l *Emulation) startRouter(node int) error {
 	r := &l.routers[node]
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -123,17 +123,18 @@ func (l *Lab) startRouter(node int) error {
 		go l.watchRouter(node, life)
 	}
 	r.wanted = true
+	l.static.SetAlive(node, true)
 	l.recorder.SetAlive(l.Now(), node, true)
 	return nil
 }
 
 // awaitEnd waits for a process that has been asked to end, and kills one that does not.
 func awaitEnd(life process.Process) {
-	defer time.AfterFunc(patience, func() { life.Signal(syscall.SIGKILL) }).Stop()
+	defer time.AfterFunc(timeout, func() { life.Signal(syscall.SIGKILL) }).Stop()
 	life.Wait()
 }
 
-func (l *Lab) launch(node int) (process.Process, error) {
+func (l *Emulation) launch(node int) (process.Process, error) {
 	command, err := daemons.Prepare(l.plan, node, l.NodeDir(node))
 	if err != nil {
 		return nil, err
@@ -145,7 +146,7 @@ func (l *Lab) launch(node int) (process.Process, error) {
 		defer command.Output.Close()
 	} else {
 		if r.log == nil {
-			if r.log, err = l.openLog(node, backend.LogFile, "the daemon in "+l.plan.Nodes[node].Name); err != nil {
+			if r.log, err = l.openLog(node, output.LogFile, "the daemon in "+l.plan.Nodes[node].Name); err != nil {
 				return nil, err
 			}
 		}
@@ -159,7 +160,7 @@ func (l *Lab) launch(node int) (process.Process, error) {
 }
 
 // watchRouter ends the run if a daemon dies unasked. A live lab goes on, for its user to look into.
-func (l *Lab) watchRouter(node int, life process.Process) {
+func (l *Emulation) watchRouter(node int, life process.Process) {
 	exit := life.Wait()
 	r := &l.routers[node]
 	r.mu.Lock()
@@ -168,6 +169,7 @@ func (l *Lab) watchRouter(node int, life process.Process) {
 		return
 	}
 	r.wanted = false
+	l.static.SetAlive(node, false)
 	l.recorder.SetAlive(l.Now(), node, false)
 	name, hint := l.kindOf(node).String(), ""
 	if l.kindOf(node) == topologies.Command {
@@ -192,14 +194,15 @@ func (l *Lab) watchRouter(node int, life process.Process) {
 
 // signalRouter ends a node's daemon with a signal. It does not wait: a killed
 // process runs no further, though the kernel may take a while to free it.
-func (l *Lab) signalRouter(node int, signal syscall.Signal) {
-	ctx, cancel := context.WithTimeout(context.Background(), patience)
+func (l *Emulation) signalRouter(node int, signal syscall.Signal) {
+	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
 	l.readSummary(ctx, node)
 	r := &l.routers[node]
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.wanted = false
+	l.static.SetAlive(node, false)
 	l.recorder.SetAlive(l.Now(), node, false)
 	if len(r.lives) > 0 {
 		r.newest().Signal(signal)
@@ -207,7 +210,7 @@ func (l *Lab) signalRouter(node int, signal syscall.Signal) {
 }
 
 // stopRouter asks a daemon to end. Static routes go as a daemon's would.
-func (l *Lab) stopRouter(node int) error {
+func (l *Emulation) stopRouter(node int) error {
 	if l.kindOf(node) == topologies.Static {
 		return l.wipeRouter(node)
 	}
@@ -224,7 +227,7 @@ func (l *Lab) stopRouter(node int) error {
 }
 
 // powerOff takes a node's daemon, its routes, and the frames that wait at its radios.
-func (l *Lab) powerOff(node int) error {
+func (l *Emulation) powerOff(node int) error {
 	for _, port := range l.plan.Nodes[node].Ports {
 		if err := l.medium.(impairments.Flusher).Flush(port); err != nil {
 			return err
@@ -234,7 +237,7 @@ func (l *Lab) powerOff(node int) error {
 }
 
 // wipeRouter takes a node's daemon and the routes that it has left.
-func (l *Lab) wipeRouter(node int) error {
+func (l *Emulation) wipeRouter(node int) error {
 	l.signalRouter(node, syscall.SIGKILL)
 	l.routing.Lock()
 	defer l.routing.Unlock()
@@ -242,7 +245,7 @@ func (l *Lab) wipeRouter(node int) error {
 }
 
 // dismissRouters lets daemons end without that being a failure.
-func (l *Lab) dismissRouters() {
+func (l *Emulation) dismissRouters() {
 	for node := range l.routers {
 		r := &l.routers[node]
 		r.mu.Lock()
@@ -252,7 +255,7 @@ func (l *Lab) dismissRouters() {
 }
 
 // freezeRouters stops every daemon where it is, for good.
-func (l *Lab) freezeRouters() {
+func (l *Emulation) freezeRouters() {
 	for _, life := range l.lives() {
 		life.Signal(syscall.SIGSTOP)
 	}

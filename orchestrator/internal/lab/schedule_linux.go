@@ -16,7 +16,7 @@ import (
 
 // followSchedule changes links on time, and hands on each event once the links
 // of its moment have changed. Events can be slow, so they are applied elsewhere.
-func (l *Lab) followSchedule(ctx context.Context, due chan<- topologies.Event) {
+func (l *Emulation) followSchedule(ctx context.Context, due chan<- topologies.Event) {
 	defer close(due)
 	for _, event := range l.plan.Events {
 		if !l.changeLinks(ctx, event.At) || !l.clock.Wait(ctx, event.At) {
@@ -28,7 +28,7 @@ func (l *Lab) followSchedule(ctx context.Context, due chan<- topologies.Event) {
 }
 
 // changeLinks follows the schedule up to a time, and reports false if the context ended first.
-func (l *Lab) changeLinks(ctx context.Context, until time.Duration) bool {
+func (l *Emulation) changeLinks(ctx context.Context, until time.Duration) bool {
 	for at, more := l.links.Next(); more && at <= until; at, more = l.links.Next() {
 		if !l.clock.Wait(ctx, at) {
 			return false
@@ -40,7 +40,7 @@ func (l *Lab) changeLinks(ctx context.Context, until time.Duration) bool {
 }
 
 // SetLinks gives some directions of links their new state, now. Only l.links calls it, one call at a time.
-func (l *Lab) SetLinks(links []impairments.Link) error {
+func (l *Emulation) SetLinks(links []impairments.Link) error {
 	err := l.impose(links)
 	if err == nil {
 		l.recordLinks(links)
@@ -48,23 +48,26 @@ func (l *Lab) SetLinks(links []impairments.Link) error {
 	return err
 }
 
-func (l *Lab) impose(links []impairments.Link) error {
+func (l *Emulation) impose(links []impairments.Link) error {
 	if err := l.network.Introduce(links); err != nil {
 		return err
 	}
 	return l.medium.SetLinks(links)
 }
 
-func (l *Lab) recordLinks(links []impairments.Link) { l.recorder.SetLinks(l.Now(), links...) }
+func (l *Emulation) recordLinks(links []impairments.Link) {
+	l.static.SetLinks(links...)
+	l.recorder.SetLinks(l.Now(), links...)
+}
 
 // setStaticRoutes puts the nodes that have no daemon on the shortest paths of the moment.
-func (l *Lab) setStaticRoutes() error {
+func (l *Emulation) setStaticRoutes() error {
 	l.routing.Lock()
 	defer l.routing.Unlock()
 	// The kernel takes longer over a node's routes than they take to work out.
 	var group errgroup.Group
 	group.SetLimit(runtime.NumCPU())
-	l.recorder.StaticRoutes(func(node int, changes []daemon.RouteChange) {
+	l.static.Update(func(node int, changes []daemon.RouteChange) {
 		changes = slices.Clone(changes)
 		group.Go(func() error { return l.network.SetRoutes(node, changes) })
 	})
@@ -72,7 +75,7 @@ func (l *Lab) setStaticRoutes() error {
 }
 
 // Apply makes an event of the plan happen, apart from what it does to links, and records it.
-func (l *Lab) Apply(event topologies.Event) {
+func (l *Emulation) Apply(event topologies.Event) {
 	switch event.Action {
 	case topologies.NodeDown:
 		l.check(l.powerOff(event.Node))

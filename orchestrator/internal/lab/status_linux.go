@@ -6,12 +6,12 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/daemon"
-	"github.com/meshbed/meshbed/orchestrator/internal/backend"
-	"github.com/meshbed/meshbed/orchestrator/internal/lab/console"
+	"github.com/meshbed/meshbed/orchestrator/internal/backend/output"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/inspect"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
-func (c *handler) Status(names []string) (*console.Status, error) {
+func (c *handler) Status(names []string) (*result.Status, error) {
 	asked := make([]bool, len(c.plan.Nodes))
 	for _, name := range names {
 		node, err := c.plan.FindNode(name)
@@ -25,9 +25,9 @@ func (c *handler) Status(names []string) (*console.Status, error) {
 		return nil, err
 	}
 	now, shown := c.Now(), func(node int) bool { return asked[node] || len(names) == 0 }
-	status := &console.Status{
+	status := &result.Status{
 		Scenario: c.plan.Name, Medium: string(c.kind), Dir: c.job.Dir, AtS: seconds(now), DurationS: c.plan.Duration.Seconds(),
-		Nodes: map[string]console.Node{}, Links: []inspect.Link{},
+		Nodes: map[string]result.NodeStatus{}, Links: []result.LinkStatus{},
 	}
 	if sample.Joined {
 		status.Reachability, status.Connectivity = &sample.Reachability, &sample.Connectivity
@@ -42,7 +42,7 @@ func (c *handler) Status(names []string) (*console.Status, error) {
 		}
 		described := c.describeNode(node, now)
 		routes := c.recorder.Routes(node)
-		if described.RouteCount = len(routes); asked[node] || len(c.plan.Nodes) <= backend.TopologyNodes {
+		if described.RouteCount = len(routes); asked[node] || len(c.plan.Nodes) <= output.TopologyNodes {
 			described.Routes = c.describeRoutes(node, routes, owners)
 		}
 		status.Names, status.Nodes[planned.Name] = append(status.Names, planned.Name), described
@@ -55,16 +55,16 @@ func (c *handler) Status(names []string) (*console.Status, error) {
 	return status, nil
 }
 
-func (l *Lab) describeNode(node int, now time.Duration) console.Node {
+func (l *Emulation) describeNode(node int, now time.Duration) result.NodeStatus {
 	planned, r := inspect.DescribeNode(l.plan, node, min(now, l.plan.Duration)), &l.routers[node]
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return console.Node{Hostname: planned.Hostname, Protocol: planned.Protocol, Alive: r.wanted, Position: planned.Position, Addresses: planned.Addresses}
+	return result.NodeStatus{Hostname: planned.Hostname, Protocol: planned.Protocol, Alive: r.wanted, Position: planned.Position, Addresses: planned.Addresses}
 }
 
-func (l *Lab) describeRoutes(node int, routes []daemon.Route, owners map[netip.Addr]string) []console.Route {
+func (l *Emulation) describeRoutes(node int, routes []daemon.Route, owners map[netip.Addr]string) []result.Route {
 	slices.SortFunc(routes, func(a, b daemon.Route) int { return a.Prefix.Compare(b.Prefix) })
-	described := make([]console.Route, len(routes))
+	described := make([]result.Route, len(routes))
 	for i, route := range routes {
 		d := &described[i]
 		d.Prefix, d.Unreachable = route.Prefix.String(), route.Unreachable

@@ -20,7 +20,7 @@ const (
 
 // tap counts what crosses the medium. It runs on the medium's goroutine, and never waits.
 type tap struct {
-	lab          *Lab
+	lab          *Emulation
 	controlPorts []uint16
 	ledger       *traffic.Ledger
 	stopped      atomic.Bool
@@ -29,7 +29,7 @@ type tap struct {
 	notified map[[2]impairments.Port]time.Duration
 }
 
-func newTap(l *Lab) *tap {
+func newTap(l *Emulation) *tap {
 	t := &tap{
 		lab: l, ledger: traffic.NewLedger(),
 		notices: make(chan [2]impairments.Port, mostNotices), notified: map[[2]impairments.Port]time.Duration{},
@@ -122,7 +122,7 @@ func (t *tap) Undeliverable(from, to impairments.Port) {
 }
 
 // forwardNotices tells nodes of the unicasts that they could not deliver.
-func (l *Lab) forwardNotices(ctx context.Context) {
+func (l *Emulation) forwardNotices(ctx context.Context) {
 	for {
 		select {
 		case link := <-l.tap.notices:

@@ -113,15 +113,15 @@ func (k *timekeeper) finish(now reading, sending impairments.Lateness, overflowe
 	return k.timing
 }
 
-// doubt says, after finish, why the run is invalid, or nothing if it is not.
-func (k *timekeeper) doubt() string {
+// invalidReason says, after finish, why the run is invalid, or nothing if it is not.
+func (k *timekeeper) invalidReason() string {
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	cause := k.timing.doubt(mostLate)
+	cause := k.timing.invalidReason(mostLate)
 	if k.warmup != nil && cause == "" {
 		// No delay is counted then. What lateness can change is convergence, once it passes
 		// the quarter of an interval for which a relay holds a message anyway (RFC 3626 §3.5).
-		if cause = k.warmup.doubt(k.longestHold / 4); cause != "" {
+		if cause = k.warmup.invalidReason(k.longestHold / 4); cause != "" {
 			cause = "in the warm-up, " + cause
 		}
 	}

@@ -12,7 +12,7 @@ import (
 
 // heartbeat finds out whether meshbed itself wakes on time. It does nothing else, so
 // that no hold can fall within its work.
-func (l *Lab) heartbeat(ctx context.Context) {
+func (l *Emulation) heartbeat(ctx context.Context) {
 	// A CPU quota is dealt out every 100 ms, and must not be met at the same point each time.
 	const interval = 97 * time.Millisecond
 	for due, running := time.Duration(0), true; running; {
@@ -26,7 +26,7 @@ func (l *Lab) heartbeat(ctx context.Context) {
 }
 
 // watchDaemons looks out for a daemon that is held up. holsrd tells of that itself.
-func (l *Lab) watchDaemons(ctx context.Context) {
+func (l *Emulation) watchDaemons(ctx context.Context) {
 	var others []int
 	for node := range l.routers {
 		if kind := l.kindOf(node); kind != topologies.Holsrd && kind != topologies.Static {
@@ -53,15 +53,15 @@ func (l *Lab) watchDaemons(ctx context.Context) {
 }
 
 // beginCounting ends the warm-up's period, and starts the counted one.
-func (l *Lab) beginCounting() { l.timekeeper.nextPeriod(l.readHost(l.Now())) }
+func (l *Emulation) beginCounting() { l.timekeeper.nextPeriod(l.readHost(l.Now())) }
 
-func (l *Lab) readHost(now time.Duration) reading {
+func (l *Emulation) readHost(now time.Duration) reading {
 	used, living := l.daemonTime()
 	return reading{at: now, medium: l.medium.Stats(), daemons: used, living: living}
 }
 
 // lookAtHost is called once a second.
-func (l *Lab) lookAtHost() {
+func (l *Emulation) lookAtHost() {
 	// Route changes in all namespaces take one lock, and a daemon
 	// that queues for it is not counted as waiting for a processor.
 	const atOnce = 8

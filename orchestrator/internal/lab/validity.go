@@ -50,8 +50,8 @@ type timing struct {
 	looks, blocked int
 }
 
-// doubt says why a period is invalid, or nothing if it is not. lateBound is that on how late frames are.
-func (t *timing) doubt(lateBound time.Duration) string {
+// invalidReason says why a period is invalid, or nothing if it is not. lateBound is that on how late frames are.
+func (t *timing) invalidReason(lateBound time.Duration) string {
 	late := t.medium.Late.Quantile(0.99)
 	waiting := t.waiting + float64(t.blocked)/float64(max(t.looks, fewLooks))
 	switch {

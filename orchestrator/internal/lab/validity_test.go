@@ -42,7 +42,7 @@ func TestARunIsInvalidPastEachBoundAndNotBefore(t *testing.T) {
 		"a stall":                     {timing{stall: 1500 * ms}, "stood still for 1.5s"},
 		"starved daemons":             {timing{waiting: 0.9}, "90% of the time"},
 	} {
-		if got := c.timing.doubt(mostLate); (got == "") != (c.want == "") || !strings.Contains(got, c.want) {
+		if got := c.timing.invalidReason(mostLate); (got == "") != (c.want == "") || !strings.Contains(got, c.want) {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
 	}
@@ -66,7 +66,7 @@ func TestABadSpellCountsInTheWarmupAndInALongRun(t *testing.T) {
 			}
 		}
 		k.finish(reading{at: 1000 * time.Second}, impairments.Lateness{}, 0)
-		if got := k.doubt(); (got == "") != (c.want == "") || !strings.Contains(got, c.want) {
+		if got := k.invalidReason(); (got == "") != (c.want == "") || !strings.Contains(got, c.want) {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
 	}
@@ -74,11 +74,11 @@ func TestABadSpellCountsInTheWarmupAndInALongRun(t *testing.T) {
 
 func TestAHoldBeforeTheStartDoesNotCount(t *testing.T) {
 	k := timekeeper{plan: &topologies.Plan{Nodes: []topologies.Node{{Name: "a"}, {Name: "b"}}}, longestHold: time.Second}
-	if k.daemonHeld(0, 900*time.Millisecond, 5*time.Second); k.doubt() != "" {
-		t.Error(k.doubt())
+	if k.daemonHeld(0, 900*time.Millisecond, 5*time.Second); k.invalidReason() != "" {
+		t.Error(k.invalidReason())
 	}
-	if k.daemonHeld(1, 9*time.Second, 2*time.Second); !strings.Contains(k.doubt(), "b was held up for 2s, from about 7.0s on") {
-		t.Error(k.doubt())
+	if k.daemonHeld(1, 9*time.Second, 2*time.Second); !strings.Contains(k.invalidReason(), "b was held up for 2s, from about 7.0s on") {
+		t.Error(k.invalidReason())
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/impairments"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 func TestAnOutageIsTheLongestRunOfPacketsThatDidNotArrive(t *testing.T) {
@@ -54,27 +55,27 @@ func TestWhatWasNotMeasuredIsNullInTheFileAndInExpectations(t *testing.T) {
 	if err := r.Finish(5*second, Ending{}).Encode(&text); err != nil {
 		t.Fatal(err)
 	}
-	result, err := decodeResult(text.Bytes())
+	res, err := result.Decode(text.Bytes())
 	if err != nil || strings.Count(text.String(), `"loss": null`) != 2 || strings.Count(text.String(), `"goodput_bps": null`) != 3 {
 		t.Fatalf("%v in %s", err, &text)
 	}
-	wantFields(t, result, map[string]string{
+	wantFields(t, res, map[string]string{
 		"drops.loss": "7", "flows.one.drops.loss": "null", "flows.one.drops.queue": "0", "delivery.goodput_bps": "null", "flows.one.outage_s": "null", "control.bytes": "0",
 	})
 }
 
 func TestFiguresThatContradictEachOtherGetALikelyCause(t *testing.T) {
-	lossy := func(drops Drops) *Result {
-		return &Result{Delivery: Delivery{Sent: 100, Ratio: new(0.0)}, ReachabilityMean: new(1.0), Flows: map[string]Flow{"f": {Drops: drops}}}
+	lossy := func(drops result.Drops) *result.Result {
+		return &result.Result{Delivery: result.Delivery{Sent: 100, Ratio: new(0.0)}, ReachabilityMean: new(1.0), Flows: map[string]result.Flow{"f": {Drops: drops}}}
 	}
-	for want, result := range map[string]*Result{
-		"another table":   {Delivery: Delivery{Ratio: new(1.0)}, ReachabilityMean: new(0.0)},
-		"Full queues":     lossy(Drops{Queue: 80, Loss: 20}),
-		"They collided":   lossy(Drops{Collision: 100}),
-		"multipath route": lossy(Drops{Loss: 2}),
-		"":                {Delivery: Delivery{Ratio: new(0.3)}, ReachabilityMean: new(0.3)},
+	for want, res := range map[string]*result.Result{
+		"another table":   {Delivery: result.Delivery{Ratio: new(1.0)}, ReachabilityMean: new(0.0)},
+		"Full queues":     lossy(result.Drops{Queue: 80, Loss: 20}),
+		"They collided":   lossy(result.Drops{Collision: 100}),
+		"multipath route": lossy(result.Drops{Loss: 2}),
+		"":                {Delivery: result.Delivery{Ratio: new(0.3)}, ReachabilityMean: new(0.3)},
 	} {
-		if got := contradiction(result); !strings.Contains(got, want) || (got == "") != (want == "") {
+		if got := contradiction(res); !strings.Contains(got, want) || (got == "") != (want == "") {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}

@@ -6,13 +6,14 @@ import (
 
 	"github.com/meshbed/meshbed/daemon/wire"
 	"github.com/meshbed/meshbed/impairments"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
 // controlCounts is routing traffic, as seen on the wire.
 type controlCounts struct {
-	Control
-	byType [256]Messages
+	result.Control
+	byType [256]result.Messages
 }
 
 // ControlSent counts a routing packet that a port has put on the air. olsr is
@@ -41,7 +42,7 @@ func (r *Recorder) ControlSent(now time.Duration, _ impairments.Port, ipBytes in
 	for message, ok := packet.Next(); ok; message, ok = packet.Next() {
 		if counted {
 			c.Messages++
-			c.byType[message.Type()].add(message.Size())
+			addMessage(&c.byType[message.Type()], message.Size())
 		}
 		if r.observer != nil {
 			r.observer.Control(now, message.Type().String(), message.Size())
@@ -79,13 +80,13 @@ func (r *Recorder) family() wire.Family {
 	return wire.IPv4
 }
 
-func (m *Messages) add(size int) {
+func addMessage(m *result.Messages, size int) {
 	m.Messages++
 	m.Bytes += int64(size)
 }
 
-func namedTypes(counts *[256]Messages) map[string]Messages {
-	named := map[string]Messages{}
+func namedTypes(counts *[256]result.Messages) map[string]result.Messages {
+	named := map[string]result.Messages{}
 	for kind, count := range counts {
 		if count.Messages > 0 {
 			named[wire.Type(kind).String()] = count

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/daemon"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 // daemonCounts is what one node's holsrd has told of itself.
@@ -72,11 +73,11 @@ func growth(before, after uint64) int64 {
 	return int64(after - before)
 }
 
-func (r *Recorder) describeNodes(result *Result) {
+func (r *Recorder) describeNodes(res *result.Result) {
 	var changes, calculations, routes, live int64
-	result.Nodes = make(map[string]Node, len(r.plan.Nodes))
+	res.Nodes = make(map[string]result.Node, len(r.plan.Nodes))
 	for i, planned := range r.plan.Nodes {
-		node := Node{Addresses: map[string]string{}, Routes: r.network.Size(i)}
+		node := result.Node{Addresses: map[string]string{}, Routes: r.network.Size(i)}
 		for _, index := range planned.Ports {
 			port := r.plan.Ports[index]
 			node.Addresses[r.plan.Radios[port.Radio].Name] = port.Address.String()
@@ -84,7 +85,7 @@ func (r *Recorder) describeNodes(result *Result) {
 		if d := r.daemons[i]; d.told {
 			changes += d.changes
 			calculations += d.calculations
-			result.Routing.Changes, result.Routing.Calculations = &changes, &calculations
+			res.Routing.Changes, res.Routing.Calculations = &changes, &calculations
 			node.Heads = map[string]string{}
 			for level, head := range d.heads {
 				node.Heads[strconv.Itoa(level)] = r.plan.Nodes[head].Name
@@ -93,9 +94,9 @@ func (r *Recorder) describeNodes(result *Result) {
 		if r.network.Alive(i) {
 			live++
 			routes += int64(node.Routes)
-			result.Routing.TableSize.Max = max(result.Routing.TableSize.Max, node.Routes)
+			res.Routing.TableSize.Max = max(res.Routing.TableSize.Max, node.Routes)
 		}
-		result.Nodes[planned.Name] = node
+		res.Nodes[planned.Name] = node
 	}
-	result.Routing.TableSize.Mean = ratio(routes, live)
+	res.Routing.TableSize.Mean = ratio(routes, live)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure/forwarding"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -23,7 +24,7 @@ const (
 // event counts as due from its time on, and a change to one of its links is its own.
 type eventLog struct {
 	plan    *topologies.Plan
-	results []Event
+	results []result.Event
 	// upcoming are not due yet. due are, and have not been recorded.
 	upcoming []topologies.Event
 	due      []*trackedEvent
@@ -47,9 +48,9 @@ type trackedEvent struct {
 }
 
 func newEventLog(plan *topologies.Plan) eventLog {
-	l := eventLog{plan: plan, results: make([]Event, len(plan.Events)), upcoming: plan.Events, acting: map[[2]impairments.Port][]*trackedEvent{}}
+	l := eventLog{plan: plan, results: make([]result.Event, len(plan.Events)), upcoming: plan.Events, acting: map[[2]impairments.Port][]*trackedEvent{}}
 	for _, event := range plan.Events {
-		l.results[event.Index] = Event{AtS: event.At.Seconds(), Event: event.Text}
+		l.results[event.Index] = result.Event{AtS: event.At.Seconds(), Event: event.Text}
 	}
 	return l
 }
@@ -119,8 +120,8 @@ func (l *eventLog) take(index int) *trackedEvent {
 // recovered is told of each sample that finds routes complete.
 func (l *eventLog) recovered(now time.Duration) {
 	for _, event := range l.recovering {
-		result := &l.results[event.Index]
-		result.RecoveryS, result.Caveat = seconds(max(now-event.At, 0)), l.recoveryCaveat(event)
+		res := &l.results[event.Index]
+		res.RecoveryS, res.Caveat = seconds(max(now-event.At, 0)), l.recoveryCaveat(event)
 	}
 	l.recovering = l.recovering[:0]
 }
@@ -144,22 +145,22 @@ func (l *eventLog) endSettling(h *history) {
 	}
 }
 
-func (l *eventLog) settle(event *trackedEvent, h *history, results []Event) {
-	result := &results[event.Index]
+func (l *eventLog) settle(event *trackedEvent, h *history, results []result.Event) {
+	res := &results[event.Index]
 	switch {
 	case h.complete && h.since <= event.recordedAt:
-		result.SettledS = seconds(0)
+		res.SettledS = seconds(0)
 	case h.complete:
-		result.SettledS = seconds(h.since - event.At)
+		res.SettledS = seconds(h.since - event.At)
 	}
-	relapsed := result.RecoveryS != nil && (result.SettledS == nil || *result.SettledS > *result.RecoveryS)
+	relapsed := res.RecoveryS != nil && (res.SettledS == nil || *res.SettledS > *res.RecoveryS)
 	if relapsed && l.drift > event.drift {
-		result.Caveat = cmp.Or(result.Caveat, caveatSettled)
+		res.Caveat = cmp.Or(res.Caveat, caveatSettled)
 	}
 }
 
 // standing returns the events as they would be if the run ended now.
-func (l *eventLog) standing(h *history) []Event {
+func (l *eventLog) standing(h *history) []result.Event {
 	results := slices.Clone(l.results)
 	for _, event := range l.recovering {
 		results[event.Index].Caveat = l.recoveryCaveat(event)
@@ -186,7 +187,7 @@ func (r *Recorder) Event(now time.Duration, event topologies.Event) {
 
 func (r *Recorder) recordEvent(now time.Duration, index int) {
 	l, h := &r.events, &r.history
-	event, result := l.take(index), &l.results[index]
+	event, res := l.take(index), &l.results[index]
 	// The links of events that come after this one are down already.
 	var spared []forwarding.Severed
 	for _, later := range l.due {
@@ -197,10 +198,10 @@ func (r *Recorder) recordEvent(now time.Duration, index int) {
 		ended = event.Node
 	}
 	r.sample(now)
-	result.CutOff, result.Connectivity = new(r.network.CutOff(event.severed, spared, ended)), ratio(h.reach.Joined, h.reach.Pairs)
+	res.CutOff, res.Connectivity = new(r.network.CutOff(event.severed, spared, ended)), ratio(h.reach.Joined, h.reach.Pairs)
 	// An event that disturbs nothing has recovered at once, however late it was applied.
 	if h.complete {
-		result.RecoveryS = seconds(0)
+		res.RecoveryS = seconds(0)
 	} else {
 		l.recovering = append(l.recovering, event)
 	}

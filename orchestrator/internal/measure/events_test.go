@@ -63,9 +63,9 @@ func TestAnEventIsNotBlamedForOtherLinks(t *testing.T) {
 	setBoth(r, 12*second, 1, 2, false)
 	setBoth(r, 12*second, 0, 1, false)
 	r.Event(12*second, plan.Events[0])
-	result := r.Finish(13*second, Ending{})
-	wantFields(t, result, map[string]string{"events[0].cut_off": "1", "events[0].caveat": caveatMoving, "events[2].cut_off": "null", "connectivity": "0"})
-	if notes := strings.Join(result.Notes, " "); !strings.Contains(notes, "partitioned") || !strings.Contains(notes, "means little") {
+	res := r.Finish(13*second, Ending{})
+	wantFields(t, res, map[string]string{"events[0].cut_off": "1", "events[0].caveat": caveatMoving, "events[2].cut_off": "null", "connectivity": "0"})
+	if notes := strings.Join(res.Notes, " "); !strings.Contains(notes, "partitioned") || !strings.Contains(notes, "means little") {
 		t.Errorf("notes: %q", notes)
 	}
 }

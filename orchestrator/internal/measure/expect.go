@@ -9,15 +9,17 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/meshbed/meshbed/orchestrator/internal/format/dotted"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
-func check(result *Result, expectation topologies.Expectation) Expectation {
-	value := result.Lookup(expectation.Path)
-	return Expectation{
+func check(res *result.Result, expectation topologies.Expectation) result.Expectation {
+	value := res.Lookup(expectation.Path)
+	return result.Expectation{
 		Expression: expectation.Text,
 		Value:      value,
-		OK:         value.meets(expectation.Op, expectation.Value),
+		OK:         meets(value, expectation.Op, expectation.Value),
 		Line:       expectation.Place.Line,
 	}
 }
@@ -48,54 +50,54 @@ func CheckExpectations(plan *topologies.Plan) error {
 }
 
 // outline returns a result that has every key which a run of the plan can have.
-func outline(plan *topologies.Plan) *Result {
-	result := &Result{
-		Events:   make([]Event, len(plan.Events)),
-		Flows:    map[string]Flow{},
-		Nodes:    map[string]Node{},
-		Commands: map[string]Command{},
-		Control:  Control{ByType: map[string]Messages{}},
+func outline(plan *topologies.Plan) *result.Result {
+	res := &result.Result{
+		Events:   make([]result.Event, len(plan.Events)),
+		Flows:    map[string]result.Flow{},
+		Nodes:    map[string]result.Node{},
+		Commands: map[string]result.Command{},
+		Control:  result.Control{ByType: map[string]result.Messages{}},
 	}
 	for _, name := range messageTypes() {
-		result.Control.ByType[name] = Messages{}
+		res.Control.ByType[name] = result.Messages{}
 	}
 	for _, flow := range plan.Flows {
-		described := Flow{}
+		described := result.Flow{}
 		if len(flow.Pairs) == 1 {
 			described.Path = []string{}
 		}
-		result.Flows[flow.Name] = described
+		res.Flows[flow.Name] = described
 	}
 	for _, event := range plan.Events {
 		if event.Action == topologies.Run {
-			result.Commands[event.Name] = Command{}
+			res.Commands[event.Name] = result.Command{}
 		}
 	}
 	for _, planned := range plan.Nodes {
-		node := Node{Addresses: map[string]string{}, Heads: map[string]string{}}
+		node := result.Node{Addresses: map[string]string{}, Heads: map[string]string{}}
 		for _, port := range planned.Ports {
 			radio := plan.Radios[plan.Ports[port].Radio]
 			node.Addresses[radio.Name], node.Heads[strconv.Itoa(radio.Level)] = "", ""
 		}
-		result.Nodes[planned.Name] = node
+		res.Nodes[planned.Name] = node
 	}
-	return result
+	return res
 }
 
-func possible(outline *Result, expectation topologies.Expectation) error {
+func possible(outline *result.Result, expectation topologies.Expectation) error {
 	if first := expectation.Path[0]; slices.Contains([]string{"verdict", "problems", "notes", "unmeasured", "expectations"}, first) {
 		return fmt.Errorf("%s follows from the expectations and the figures, so none can check it", first)
 	}
 	at, path := reflect.ValueOf(*outline), ""
 	for _, key := range expectation.Path {
-		next, ok := child(at, key)
+		next, ok := dotted.Child(at, key)
 		if !ok {
-			return missing(path, key, keys(at))
+			return missing(path, key, dotted.Keys(at))
 		}
-		at, path = next, extend(path, key, at.Kind() == reflect.Slice)
+		at, path = next, dotted.Extend(path, key, at.Kind() == reflect.Slice)
 	}
-	if !isLeaf(at.Type()) {
-		return fmt.Errorf("%s is not a single value; it has %s", path, some(keys(at)))
+	if !dotted.IsLeaf(at.Type()) {
+		return fmt.Errorf("%s is not a single value; it has %s", path, some(dotted.Keys(at)))
 	}
 	if at.Kind() == reflect.Slice && at.IsNil() {
 		return fmt.Errorf("%s exists only for a flow of one pair", path)
@@ -115,7 +117,7 @@ func inItsUnit(path string, field reflect.Type, expectation topologies.Expectati
 }
 
 // namesNodes refuses a name that no node has, where the field holds nodes.
-func namesNodes(outline *Result, expectation topologies.Expectation) error {
+func namesNodes(outline *result.Result, expectation topologies.Expectation) error {
 	names, path := expectation.Value.List, expectation.Path
 	if path[0] == "nodes" && path[2] == "heads" {
 		names = []string{expectation.Value.Text}
@@ -129,8 +131,8 @@ func namesNodes(outline *Result, expectation topologies.Expectation) error {
 	return nil
 }
 
-// DoubtExpectations warns of the expectations that compare a share with a number above 1.
-func DoubtExpectations(plan *topologies.Plan) (warnings []string) {
+// ExpectationWarnings warns of the expectations that compare a share with a number above 1.
+func ExpectationWarnings(plan *topologies.Plan) (warnings []string) {
 	for _, e := range allExpectations(plan) {
 		last := e.Path[len(e.Path)-1]
 		if slices.Contains(shares, last) && last != "stretch" && e.Value.Number > 1 && !strings.HasSuffix(e.Value.Text, "%") {
@@ -187,4 +189,31 @@ func some(names []string) string {
 		return strings.Join(names[:most], ", ") + ", …"
 	}
 	return strings.Join(names, ", ")
+}
+
+// meets reports whether the value stands in a relation to another. Null meets nothing.
+func meets(v result.Value, op string, want topologies.Value) bool {
+	var equal bool
+	switch {
+	case v.IsNull() || want.Kind == topologies.Null:
+		return false
+	case v.Number != nil:
+		got := *v.Number
+		switch op {
+		case "<":
+			return got < want.Number
+		case "<=":
+			return got <= want.Number
+		case ">":
+			return got > want.Number
+		case ">=":
+			return got >= want.Number
+		}
+		equal = got == want.Number
+	case v.Text != nil:
+		equal = *v.Text == want.Text
+	default:
+		equal = slices.Equal(v.List, want.List)
+	}
+	return equal == (op == "==")
 }

@@ -5,19 +5,20 @@ import (
 	"slices"
 	"time"
 
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
 // Ending is what only the back end knows of a run.
 type Ending struct {
 	Backend, Medium string
-	Host            Host
+	Host            result.Host
 	Interrupted     bool
 }
 
 // Finish returns the result of a run that ends now. Judge completes it, once
 // the host's figures are all in.
-func (r *Recorder) Finish(now time.Duration, ending Ending) *Result {
+func (r *Recorder) Finish(now time.Duration, ending Ending) *result.Result {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.sample(now)
@@ -26,51 +27,51 @@ func (r *Recorder) Finish(now time.Duration, ending Ending) *Result {
 
 // Partial returns what has been measured up to the latest sample, as the result
 // of a run that was interrupted there. It lacks stretch, which is dear to take.
-func (r *Recorder) Partial(ending Ending) *Result {
+func (r *Recorder) Partial(ending Ending) *result.Result {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	ending.Interrupted = true
 	return r.conclude(r.history.at, ending, false)
 }
 
-func (r *Recorder) conclude(now time.Duration, ending Ending, withStretch bool) *Result {
-	result := r.snapshot(now, withStretch)
-	result.Notes = append(remarks(result, r.plan), r.notes...)
-	result.Backend, result.Medium, result.Host = ending.Backend, ending.Medium, ending.Host
-	result.Problems = append(append([]string{}, r.doubts...), r.failures...)
-	result.Expectations = append([]Expectation{}, r.checked...)
+func (r *Recorder) conclude(now time.Duration, ending Ending, withStretch bool) *result.Result {
+	res := r.snapshot(now, withStretch)
+	res.Notes = append(remarks(res, r.plan), r.notes...)
+	res.Backend, res.Medium, res.Host = ending.Backend, ending.Medium, ending.Host
+	res.Problems = append(append([]string{}, r.invalidReasons...), r.failures...)
+	res.Expectations = append([]result.Expectation{}, r.checked...)
 	switch {
 	case ending.Interrupted:
-		result.Verdict = Interrupted
-	case len(r.doubts) > 0:
-		result.Verdict = Invalid
+		res.Verdict = result.Interrupted
+	case len(r.invalidReasons) > 0:
+		res.Verdict = result.Invalid
 	case len(r.failures) > 0:
-		result.Verdict = Fail
+		res.Verdict = result.Fail
 	default:
-		result.Verdict = Pass
+		res.Verdict = result.Pass
 	}
-	return result
+	return res
 }
 
 // Judge checks the plan's expectations on a finished result, and settles its verdict.
-func Judge(result *Result, plan *topologies.Plan) {
+func Judge(res *result.Result, plan *topologies.Plan) {
 	for _, expectation := range plan.Expectations {
-		result.Expectations = append(result.Expectations, check(result, expectation))
+		res.Expectations = append(res.Expectations, check(res, expectation))
 	}
-	failed := slices.ContainsFunc(result.Expectations, func(e Expectation) bool { return !e.OK })
-	if failed && result.Verdict == Pass {
-		result.Verdict = Fail
+	failed := slices.ContainsFunc(res.Expectations, func(e result.Expectation) bool { return !e.OK })
+	if failed && res.Verdict == result.Pass {
+		res.Verdict = result.Fail
 	}
 }
 
 // snapshot returns the figures as they stand at the latest sample.
-func (r *Recorder) snapshot(now time.Duration, withStretch bool) *Result {
+func (r *Recorder) snapshot(now time.Duration, withStretch bool) *result.Result {
 	reach := r.history.reach
-	result := &Result{
-		Version:          FormatVersion,
+	res := &result.Result{
+		Version:          result.FormatVersion,
 		Scenario:         r.plan.Name,
 		Seed:             r.plan.Seed,
-		Size:             Size{Nodes: len(r.plan.Nodes), Links: len(r.linked)},
+		Size:             result.Size{Nodes: len(r.plan.Nodes), Links: len(r.linked)},
 		MeasuredS:        *seconds(r.counted(now)),
 		Reachability:     ratio(reach.Arriving, reach.Joined),
 		ReachabilityMean: r.history.reachability.value(),
@@ -83,18 +84,18 @@ func (r *Recorder) snapshot(now time.Duration, withStretch bool) *Result {
 		Commands:         maps.Clone(r.commands),
 	}
 	if withStretch {
-		result.Stretch = ratio(r.network.PathLengths())
+		res.Stretch = ratio(r.network.PathLengths())
 	}
-	r.describeNodes(result)
+	r.describeNodes(res)
 
 	r.counting.Lock()
 	defer r.counting.Unlock()
-	r.describeFlows(now, result)
-	r.describeDrops(result)
+	r.describeFlows(now, res)
+	r.describeDrops(res)
 	if !countsControl(r.plan) {
-		result.Unmeasured = append(result.Unmeasured, "control")
+		res.Unmeasured = append(res.Unmeasured, "control")
 	}
-	result.Control = r.control.Control
-	result.Control.ByType = namedTypes(&r.control.byType)
-	return result
+	res.Control = r.control.Control
+	res.Control.ByType = namedTypes(&r.control.byType)
+	return res
 }

@@ -4,29 +4,24 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/impairments"
+	"github.com/meshbed/meshbed/orchestrator/internal/format/dotted"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
-// Traffic is a running total of test packets.
-type Traffic struct {
-	Sent, Received int64
-	// Delay is the sum over the packets received.
-	Delay time.Duration
-}
-
-func (t *Traffic) add(other Traffic) {
+func addTraffic(t *result.Traffic, other result.Traffic) {
 	t.Sent += other.Sent
 	t.Received += other.Received
 	t.Delay += other.Delay
 }
 
 type flowCounts struct {
-	Traffic
+	result.Traffic
 	payload payload
 	pairs   []pairTimes
 	// hops is a sum over the hopped packets: those whose hops are known.
 	hops, hopped int64
 	delays       Histogram
-	drops        Drops
+	drops        result.Drops
 }
 
 // Sent counts a packet of one of a flow's pairs.
@@ -78,9 +73,9 @@ func (r *Recorder) Dropped(now time.Duration, flow, node int, cause impairments.
 	if now < r.plan.Warmup {
 		return
 	}
-	*r.drops.of(cause)++
+	*dropsOf(&r.drops, cause)++
 	if flow >= 0 {
-		*r.flows[flow].drops.of(cause)++
+		*dropsOf(&r.flows[flow].drops, cause)++
 	}
 }
 
@@ -89,21 +84,21 @@ func (r *Recorder) SetUntraced(totals [impairments.Causes]uint64) {
 	r.counting.Lock()
 	defer r.counting.Unlock()
 	for cause, count := range totals {
-		*r.untraced.of(impairments.Cause(cause)) = int64(count)
+		*dropsOf(&r.untraced, impairments.Cause(cause)) = int64(count)
 	}
 }
 
-func (r *Recorder) describeDrops(result *Result) {
-	result.Drops = r.drops
+func (r *Recorder) describeDrops(res *result.Result) {
+	res.Drops = r.drops
 	for cause := range impairments.Cause(impairments.Causes) {
-		if count := *r.untraced.of(cause); count > 0 {
-			*result.Drops.of(cause) += count
-			result.Unmeasured = append(result.Unmeasured, "flows.*.drops."+cause.String())
+		if count := *dropsOf(&r.untraced, cause); count > 0 {
+			*dropsOf(&res.Drops, cause) += count
+			res.Unmeasured = append(res.Unmeasured, "flows.*.drops."+cause.String())
 		}
 	}
 }
 
-func (d *Drops) of(cause impairments.Cause) *int64 {
+func dropsOf(d *result.Drops, cause impairments.Cause) *int64 {
 	switch cause {
 	case impairments.DropBurst:
 		return &d.Burst
@@ -120,14 +115,14 @@ func (d *Drops) of(cause impairments.Cause) *int64 {
 	}
 }
 
-func (r *Recorder) describeFlows(now time.Duration, result *Result) {
+func (r *Recorder) describeFlows(now time.Duration, res *result.Result) {
 	var all flowCounts
 	first, last := now, time.Duration(0)
-	result.Flows = make(map[string]Flow, len(r.flows))
+	res.Flows = make(map[string]result.Flow, len(r.flows))
 	for i, planned := range r.plan.Flows {
 		counts := &r.flows[i]
 		start, stop := max(planned.Start, r.plan.Warmup), min(planned.Stop, now)
-		flow := Flow{Delivery: counts.delivery(stop - start), Hops: ratio(counts.hops, counts.hopped), Drops: counts.drops}
+		flow := result.Flow{Delivery: counts.delivery(stop - start), Hops: ratio(counts.hops, counts.hopped), Drops: counts.drops}
 		if stop > start && len(planned.Pairs) > 0 {
 			first, last = min(first, start), max(last, stop)
 			var outage time.Duration
@@ -136,7 +131,7 @@ func (r *Recorder) describeFlows(now time.Duration, result *Result) {
 			}
 			flow.OutageS = seconds(outage)
 		} else {
-			result.Unmeasured = append(result.Unmeasured, extend("flows", planned.Name, false)+".goodput_bps")
+			res.Unmeasured = append(res.Unmeasured, dotted.Extend("flows", planned.Name, false)+".goodput_bps")
 		}
 		if len(planned.Pairs) == 1 {
 			if path, arrives := r.pairPath(i, 0); arrives {
@@ -145,23 +140,23 @@ func (r *Recorder) describeFlows(now time.Duration, result *Result) {
 				}
 			}
 		}
-		result.Flows[planned.Name] = flow
-		all.add(counts.Traffic)
+		res.Flows[planned.Name] = flow
+		addTraffic(&all.Traffic, counts.Traffic)
 		all.payload.add(counts.payload)
 		all.delays.Merge(&counts.delays)
 	}
-	if result.Delivery = all.delivery(last - first); last <= first {
-		result.Unmeasured = append(result.Unmeasured, "delivery.goodput_bps")
+	if res.Delivery = all.delivery(last - first); last <= first {
+		res.Unmeasured = append(res.Unmeasured, "delivery.goodput_bps")
 	}
 }
 
-func (f *flowCounts) delivery(period time.Duration) Delivery {
-	d := Delivery{Sent: f.Sent, Received: f.Received, Ratio: ratio(f.Received, f.Sent)}
+func (f *flowCounts) delivery(period time.Duration) result.Delivery {
+	d := result.Delivery{Sent: f.Sent, Received: f.Received, Ratio: ratio(f.Received, f.Sent)}
 	if period > 0 {
 		d.GoodputBps = float64(f.payload.bytes*8) / max(period, f.payload.arriving()).Seconds()
 	}
 	if f.Received > 0 {
-		d.DelayMs = Delay{
+		d.DelayMs = result.Delay{
 			Mean: new(Milliseconds(f.Delay / time.Duration(f.Received))),
 			P50:  new(Milliseconds(f.delays.Quantile(0.5))),
 			P99:  new(Milliseconds(f.delays.Quantile(0.99))),

@@ -5,21 +5,8 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/measure/forwarding"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
-
-// Progress is the state of a run at one moment.
-type Progress struct {
-	At, Warmup, Duration time.Duration
-	// Reachability means nothing unless some pair is Joined.
-	Reachability float64
-	Joined       bool
-	// Connectivity is the share of the pairs of live nodes that are joined.
-	Connectivity float64
-	// Complete says that some pair is joined, and routes lead to every joined node and announced network.
-	Complete bool
-	// Traffic is that of all flows, counted so far.
-	Traffic
-}
 
 // history follows reachability and connectivity through the run.
 type history struct {
@@ -55,13 +42,13 @@ func (r *Recorder) SampleInterval() time.Duration {
 }
 
 // Sample measures reachability. It walks only toward destinations for which something has changed.
-func (r *Recorder) Sample(now time.Duration) Progress {
+func (r *Recorder) Sample(now time.Duration) result.Progress {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.sample(now)
 }
 
-func (r *Recorder) sample(now time.Duration) Progress {
+func (r *Recorder) sample(now time.Duration) result.Progress {
 	h := &r.history
 	now = max(now, h.at)
 	r.events.advance(now, h)
@@ -69,7 +56,7 @@ func (r *Recorder) sample(now time.Duration) Progress {
 	h.reachability.add(elapsed, h.reach.Arriving, h.reach.Joined)
 	h.connectivity.add(elapsed, h.reach.Joined, h.reach.Pairs)
 	h.at, h.reach = now, r.network.Reach()
-	progress := Progress{At: now, Warmup: r.plan.Warmup, Duration: r.plan.Duration, Joined: h.reach.Joined > 0}
+	progress := result.Progress{At: now, Warmup: r.plan.Warmup, Duration: r.plan.Duration, Joined: h.reach.Joined > 0}
 	if progress.Joined {
 		progress.Reachability = float64(h.reach.Arriving) / float64(h.reach.Joined)
 		progress.Connectivity = float64(h.reach.Joined) / float64(h.reach.Pairs)
@@ -85,7 +72,7 @@ func (r *Recorder) sample(now time.Duration) Progress {
 	}
 	r.counting.Lock()
 	for i := range r.flows {
-		progress.add(r.flows[i].Traffic)
+		addTraffic(&progress.Traffic, r.flows[i].Traffic)
 	}
 	r.counting.Unlock()
 	r.tell(func(o Observer) {

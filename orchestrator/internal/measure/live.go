@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/impairments"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -41,7 +42,7 @@ func (r *Recorder) AddEvent(now time.Duration, text string, changes []impairment
 	for _, link := range changes {
 		event.Ports, event.Cuts = []impairments.Port{link.From, link.To}, event.Cuts || !link.Up
 	}
-	r.events.results = append(r.events.results, Event{AtS: *seconds(now), Event: text})
+	r.events.results = append(r.events.results, result.Event{AtS: *seconds(now), Event: text})
 	r.events.fallDue(event, &r.history)
 	return func(now time.Duration) {
 		r.mu.Lock()

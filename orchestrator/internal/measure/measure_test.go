@@ -12,6 +12,8 @@ import (
 
 	"github.com/meshbed/meshbed/daemon"
 	"github.com/meshbed/meshbed/impairments"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure/forwarding"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -54,15 +56,22 @@ func linked(plan *topologies.Plan) *Recorder {
 	return r
 }
 
+// route fills the empty tables with shortest paths.
 func route(r *Recorder, now time.Duration) {
-	r.StaticRoutes(func(node int, changes []daemon.RouteChange) { r.SetRoutes(now, node, changes) })
+	static := forwarding.NewStatic(r.plan)
+	for from := range impairments.Port(len(r.plan.Ports)) {
+		for to := range impairments.Port(len(r.plan.Ports)) {
+			static.SetLinks(impairments.Link{From: from, To: to, Up: r.network.TwoWay(from, to)})
+		}
+	}
+	static.Update(func(node int, changes []daemon.RouteChange) { r.SetRoutes(now, node, changes) })
 }
 
-func wantFields(t *testing.T, result *Result, want map[string]string) {
+func wantFields(t *testing.T, res *result.Result, want map[string]string) {
 	t.Helper()
 	for dotted, text := range want {
 		path, err := topologies.SplitPath(dotted)
-		if got := result.Lookup(path).String(); err != nil || got != text {
+		if got := res.Lookup(path).String(); err != nil || got != text {
 			t.Errorf("%s = %s (%v), want %s", dotted, got, err, text)
 		}
 	}
@@ -119,17 +128,17 @@ func TestDaemonCountersStartAtTheWarmupAndSurviveARestart(t *testing.T) {
 }
 
 func TestVerdicts(t *testing.T) {
-	for expression, want := range map[string]Verdict{
-		"reachability == 100%": Pass, "reachability < 1": Fail, "loops != 1": Pass, "size.nodes >= 3": Pass, "size.nodes > 3": Fail,
-		"flows.one.path == [a, b, 10.0.0.3]": Pass, "flows.one.path != [a, b, 10.0.0.3]": Fail, "scenario == line": Pass,
-		"delivery.ratio >= 0": Fail, "delivery.ratio != 1": Fail, "commands.probe.exit_code == 0": Fail,
+	for expression, want := range map[string]result.Verdict{
+		"reachability == 100%": result.Pass, "reachability < 1": result.Fail, "loops != 1": result.Pass, "size.nodes >= 3": result.Pass, "size.nodes > 3": result.Fail,
+		"flows.one.path == [a, b, 10.0.0.3]": result.Pass, "flows.one.path != [a, b, 10.0.0.3]": result.Fail, "scenario == line": result.Pass,
+		"delivery.ratio >= 0": result.Fail, "delivery.ratio != 1": result.Fail, "commands.probe.exit_code == 0": result.Fail,
 	} {
 		plan := planOf(t, "expect:\n  - "+expression)
 		r := linked(plan)
 		route(r, 0)
-		result := r.Finish(plan.Duration, Ending{})
-		if Judge(result, plan); result.Verdict != want {
-			t.Errorf("%s: %s with %v, want %s", expression, result.Verdict, result.Expectations[0].Value, want)
+		res := r.Finish(plan.Duration, Ending{})
+		if Judge(res, plan); res.Verdict != want {
+			t.Errorf("%s: %s with %v, want %s", expression, res.Verdict, res.Expectations[0].Value, want)
 		}
 	}
 }
@@ -139,9 +148,9 @@ func TestAnInvalidRunIsNeverAFailure(t *testing.T) {
 	r := linked(plan)
 	r.Fail("a daemon died")
 	r.Invalidate("late")
-	result := r.Finish(plan.Duration, Ending{})
-	if Judge(result, plan); result.Verdict != Invalid || len(result.Problems) != 2 {
-		t.Errorf("%s with problems %q", result.Verdict, result.Problems)
+	res := r.Finish(plan.Duration, Ending{})
+	if Judge(res, plan); res.Verdict != result.Invalid || len(res.Problems) != 2 {
+		t.Errorf("%s with problems %q", res.Verdict, res.Problems)
 	}
 }
 
@@ -178,14 +187,14 @@ func TestExpectationsThatCannotHoldAreRefused(t *testing.T) {
 func TestEveryListedFieldIsFoundByItsPath(t *testing.T) {
 	r := linked(planOf(t, ""))
 	route(r, 0)
-	result, want := r.Finish(time.Minute, Ending{}), map[string]string{}
-	for _, field := range result.Fields() {
+	res, want := r.Finish(time.Minute, Ending{}), map[string]string{}
+	for _, field := range res.Fields() {
 		want[field.Path] = field.Value.String()
 	}
 	if want[`nodes["10.0.0.3"].routes`] != "2" || want["events[0].at_s"] != "14" {
 		t.Errorf("fields are missing from %v", want)
 	}
-	wantFields(t, result, want)
+	wantFields(t, res, want)
 }
 
 func TestQuantilesAreWithinOnePercent(t *testing.T) {
@@ -206,15 +215,15 @@ func TestQuantilesAreWithinOnePercent(t *testing.T) {
 
 func FuzzResultFile(f *testing.F) {
 	plan := planOf(f, "expect: [loops == 0, scenario == line, delivery.ratio == 1]")
-	result := linked(plan).Finish(time.Minute, Ending{})
-	Judge(result, plan)
+	res := linked(plan).Finish(time.Minute, Ending{})
+	Judge(res, plan)
 	var seed bytes.Buffer
-	if err := result.Encode(&seed); err != nil {
+	if err := res.Encode(&seed); err != nil {
 		f.Fatal(err)
 	}
 	f.Add(seed.Bytes())
 	f.Fuzz(func(t *testing.T, data []byte) {
-		first, err := decodeResult(data)
+		first, err := result.Decode(data)
 		if err != nil {
 			return
 		}
@@ -223,7 +232,7 @@ func FuzzResultFile(f *testing.F) {
 		if err := first.Encode(&once); err != nil {
 			t.Fatal(err)
 		}
-		second, err := decodeResult(once.Bytes())
+		second, err := result.Decode(once.Bytes())
 		if err != nil || second.Encode(&twice) != nil || !bytes.Equal(once.Bytes(), twice.Bytes()) {
 			t.Fatalf("a result changed on being saved and read: %v", err)
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/meshbed/meshbed/daemon"
 	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure/forwarding"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -26,42 +27,42 @@ type Recorder struct {
 	counting sync.Mutex
 	control  controlCounts
 	flows    []flowCounts
-	drops    Drops
+	drops    result.Drops
 	// untraced are drops whose flow the medium cannot tell.
-	untraced Drops
+	untraced result.Drops
 
-	mu       sync.Mutex
-	network  *forwarding.Network
-	static   *forwarding.Static
-	relinked bool
-	linked   map[[2]int32]struct{}
-	daemons  []daemonCounts
-	history  history
-	events   eventLog
-	commands map[string]Command
-	checked  []Expectation
-	failures []string
-	doubts   []string
-	notes    []string
+	mu             sync.Mutex
+	network        *forwarding.Network
+	linked         map[[2]int32]struct{}
+	daemons        []daemonCounts
+	history        history
+	events         eventLog
+	commands       map[string]result.Command
+	checked        []result.Expectation
+	failures       []string
+	invalidReasons []string
+	notes          []string
 	// outlasted says that the run has gone on past the plan's duration.
 	outlasted bool
 }
 
 // New returns a Recorder for a run of the plan, with every node alive and no link up.
-func New(plan *topologies.Plan) *Recorder {
+func New(plan *topologies.Plan) *Recorder { return NewWith(plan, forwarding.New(plan)) }
+
+// NewWith is New for a back end that reads the tables too. Only the Recorder may change them.
+func NewWith(plan *topologies.Plan, network *forwarding.Network) *Recorder {
 	r := &Recorder{
 		plan:     plan,
 		flows:    make([]flowCounts, len(plan.Flows)),
-		network:  forwarding.New(plan),
+		network:  network,
 		linked:   map[[2]int32]struct{}{},
 		daemons:  make([]daemonCounts, len(plan.Nodes)),
 		events:   newEventLog(plan),
-		commands: map[string]Command{},
+		commands: map[string]result.Command{},
 	}
 	for i, flow := range plan.Flows {
 		r.flows[i].pairs = make([]pairTimes, len(flow.Pairs))
 	}
-	r.static = forwarding.NewStatic(r.network)
 	for i := range r.daemons {
 		r.daemons[i].counted = plan.Warmup == 0
 	}
@@ -87,7 +88,6 @@ func (r *Recorder) setLink(now time.Duration, link impairments.Link) {
 	if now > 0 && joined != r.network.TwoWay(link.From, link.To) {
 		r.events.linkChanged(link)
 	}
-	r.relinked = true
 	a, b := int32(r.plan.Ports[link.From].Node), int32(r.plan.Ports[link.To].Node)
 	r.linked[[2]int32{min(a, b), max(a, b)}] = struct{}{}
 }
@@ -102,10 +102,6 @@ func (r *Recorder) SetAlive(now time.Duration, node int, alive bool) {
 	}
 	r.network.SetAlive(node, alive)
 	r.daemons[node].restart(now >= r.plan.Warmup)
-	if alive {
-		r.static.Restart(node)
-	}
-	r.relinked = true
 	r.setHeads(now, node, nil)
 	r.tell(func(o Observer) { o.Alive(now, node, alive) })
 }
@@ -154,39 +150,11 @@ func (r *Recorder) Routes(node int) []daemon.Route {
 	return r.network.Routes(node)
 }
 
-// StaticRoutes hands apply, node by node, the changes that put those with
-// `protocol: static` on shortest paths over today's links. The caller carries them
-// out and reports them back like any other route. It costs nothing while no link has changed.
-func (r *Recorder) StaticRoutes(apply func(node int, changes []daemon.RouteChange)) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if r.relinked {
-		r.relinked = false
-		r.static.Update(func(node int, changes []daemon.RouteChange) {
-			r.mu.Unlock()
-			defer r.mu.Lock()
-			apply(node, changes)
-		})
-	}
-}
-
-// Forward says what a node does with a packet for an address: it keeps it, or
-// sends it from one port to another. With neither, it has no route.
-func (r *Recorder) Forward(node int, address netip.Addr) (from, to impairments.Port, keeps, sends bool) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if r.network.Delivers(node, address) {
-		return 0, 0, true, false
-	}
-	from, to, sends = r.network.NextHop(node, address)
-	return from, to, false, sends
-}
-
 // Command records the outcome of a run event. The back end fails the run if that is called for.
 func (r *Recorder) Command(name string, exitCode int, output string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.commands[name] = Command{ExitCode: exitCode, Output: output}
+	r.commands[name] = result.Command{ExitCode: exitCode, Output: output}
 }
 
 // Note adds to the result's notes.
@@ -207,5 +175,5 @@ func (r *Recorder) Fail(reason string) {
 func (r *Recorder) Invalidate(reason string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.doubts = append(r.doubts, reason)
+	r.invalidReasons = append(r.invalidReasons, reason)
 }

@@ -4,18 +4,19 @@ import (
 	"slices"
 
 	"github.com/meshbed/meshbed/impairments"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
 // remarks says what a result's figures leave out, and where they contradict each other.
-func remarks(r *Result, plan *topologies.Plan) []string {
+func remarks(r *result.Result, plan *topologies.Plan) []string {
 	notes := []string{}
 	for _, note := range []string{partition(r, plan), contradiction(r)} {
 		if note != "" {
 			notes = append(notes, note)
 		}
 	}
-	if slices.ContainsFunc(r.Events, func(e Event) bool { return e.Caveat == caveatMoving }) {
+	if slices.ContainsFunc(r.Events, func(e result.Event) bool { return e.Caveat == caveatMoving }) {
 		notes = append(notes, "Links change by movement or by a trace, so an event's recovery means little here; its cut_off and the flows' outage_s say more.")
 	}
 	if slices.Contains(r.Unmeasured, "control") {
@@ -28,7 +29,7 @@ func below(share *float64, bound float64) bool { return share != nil && *share <
 
 func above(share *float64, bound float64) bool { return share != nil && *share > bound }
 
-func partition(r *Result, plan *topologies.Plan) string {
+func partition(r *result.Result, plan *topologies.Plan) string {
 	var note string
 	switch {
 	case below(r.Connectivity, 1):
@@ -45,7 +46,7 @@ func partition(r *Result, plan *topologies.Plan) string {
 	return note
 }
 
-func contradiction(r *Result) string {
+func contradiction(r *result.Result) string {
 	const few, half, most = 0.1, 0.5, 0.9
 	switch {
 	case above(r.Delivery.Ratio, most) && below(r.ReachabilityMean, few):
@@ -57,24 +58,24 @@ func contradiction(r *Result) string {
 	return ""
 }
 
-func likelyLoss(r *Result) string {
-	var traced Drops
+func likelyLoss(r *result.Result) string {
+	var traced result.Drops
 	for _, flow := range r.Flows {
 		for cause := range impairments.Cause(impairments.Causes) {
-			*traced.of(cause) += *flow.Drops.of(cause)
+			*dropsOf(&traced, cause) += *dropsOf(&flow.Drops, cause)
 		}
 	}
 	var worst impairments.Cause
 	for cause := range impairments.Cause(impairments.Causes) {
 		if slices.Contains(r.Unmeasured, "flows.*.drops."+cause.String()) {
-			*traced.of(cause) = *r.Drops.of(cause)
+			*dropsOf(&traced, cause) = *dropsOf(&r.Drops, cause)
 		}
-		if *traced.of(cause) > *traced.of(worst) {
+		if *dropsOf(&traced, cause) > *dropsOf(&traced, worst) {
 			worst = cause
 		}
 	}
 	switch lost := r.Delivery.Sent - r.Delivery.Received; {
-	case *traced.of(worst) < lost/4:
+	case *dropsOf(&traced, worst) < lost/4:
 		return "Few were seen to be dropped: they were still on their way at the end, or a node dropped them, as by a firewall or a branch of a multipath route."
 	case worst == impairments.DropQueue:
 		return "Full queues dropped them: the flows ask for more than the radios carry."

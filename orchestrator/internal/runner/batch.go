@@ -10,7 +10,7 @@ import (
 	"runtime/debug"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -30,10 +30,10 @@ func (o Options) Parallel(asked int) int {
 // RunOneOfMany loads and runs one scenario of a batch, whose other runs must
 // survive whatever happens to it. A virtual run can be repeated exactly, so its
 // folder gets only the scenario and the result. What an earlier attempt wrote there is replaced.
-func RunOneOfMany(ctx context.Context, loader *topologies.Loader, source string, overrides []string, options Options) (result *measure.Result, err error) {
+func RunOneOfMany(ctx context.Context, loader *topologies.Loader, source string, overrides []string, options Options) (res *result.Result, err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
-			result, err = nil, fmt.Errorf("a fault in meshbed: %v\n%s", fault, debug.Stack())
+			res, err = nil, fmt.Errorf("a fault in meshbed: %v\n%s", fault, debug.Stack())
 		}
 	}()
 	scenario, err := loader.Load(source, overrides...)
@@ -56,9 +56,9 @@ func RunOneOfMany(ctx context.Context, loader *topologies.Loader, source string,
 	if err := os.Remove(filepath.Join(folder.Path, "nodes")); err != nil {
 		return nil, err
 	}
-	if result, err = trial.Simulate(ctx); result == nil {
+	if res, err = trial.Simulate(ctx); res == nil {
 		return nil, err
 	}
-	result.Dir = folder.Path
-	return result, unwritten(cmp.Or(err, result.Save(folder.Path)))
+	res.Dir = folder.Path
+	return res, unwritten(cmp.Or(err, res.Save(folder.Path)))
 }

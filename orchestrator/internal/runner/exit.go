@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -19,13 +19,13 @@ const (
 )
 
 // VerdictCode is the exit code of a run that ended with a verdict.
-func VerdictCode(verdict measure.Verdict) int {
+func VerdictCode(verdict result.Verdict) int {
 	switch verdict {
-	case measure.Pass:
+	case result.Pass:
 		return ExitPass
-	case measure.Invalid:
+	case result.Invalid:
 		return ExitInvalid
-	case measure.Interrupted:
+	case result.Interrupted:
 		return ExitInterrupted
 	default:
 		return ExitFail

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -45,7 +45,7 @@ func NewFolder(out, name string, entries ...string) (*Folder, error) {
 		err = f.claim()
 	}
 	if errors.As(err, new(*fs.PathError)) {
-		return nil, &backend.HostError{Cause: "cannot make the result folder: " + err.Error(), Fix: "name a folder that you may write to with --out"}
+		return nil, &result.HostError{Cause: "cannot make the result folder: " + err.Error(), Fix: "name a folder that you may write to with Options.Out"}
 	}
 	return f, err
 }
@@ -55,7 +55,7 @@ func OpenFolder(path string, entries ...string) *Folder { return &Folder{Path: p
 
 func (f *Folder) claim() error {
 	taken := func(entry string) error {
-		return topologies.Place{File: "--out"}.Errorf("%s already has %s, and earlier results are never overwritten; name another folder", f.Path, entry)
+		return topologies.Place{File: "Options.Out"}.Errorf("%s already has %s, and earlier results are never overwritten; name another folder", f.Path, entry)
 	}
 	for _, entry := range slices.Backward(f.entries) {
 		if _, err := os.Lstat(filepath.Join(f.Path, entry)); err == nil {
@@ -92,7 +92,7 @@ func (f *Folder) makeNew(name string) error {
 func (f *Folder) makeAll(path string) error {
 	path = filepath.Clean(path)
 	if info, err := os.Stat(path); err == nil && !info.IsDir() {
-		return topologies.Place{File: "--out"}.Errorf("%s is a file; name a folder", path)
+		return topologies.Place{File: "Options.Out"}.Errorf("%s is a file; name a folder", path)
 	} else if err == nil || filepath.Dir(path) == path {
 		return err
 	}

@@ -6,43 +6,43 @@ import (
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/console"
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
-// Lab is a trial that runs until it is stopped.
-type Lab struct {
+// Session is a trial that runs until it is stopped.
+type Session struct {
 	console.Client
-	Door *console.Door
+	Listener *console.Listener
 
 	// The outcome is set before ended is closed.
 	ended  chan struct{}
-	result *measure.Result
+	result *result.Result
 	err    error
 }
 
 // Start begins the trial as a live lab, and returns when every daemon has been
 // started. The end of the context interrupts the lab.
-func (t *Trial) Start(ctx context.Context) (*Lab, error) {
+func (t *Trial) Start(ctx context.Context) (*Session, error) {
 	if t.options.Backend == backend.Virtual {
-		return nil, topologies.Place{File: "--backend virtual"}.Errorf("a live lab needs real nodes; use netns or docker")
+		return nil, topologies.Place{File: "Options.Backend virtual"}.Errorf("a live lab needs real nodes; use netns or docker")
 	}
-	door, err := console.NewDoor()
+	listener, err := console.NewListener()
 	if err != nil {
 		return nil, err
 	}
-	lab := &Lab{Client: door.Client(), Door: door, ended: make(chan struct{})}
+	lab := &Session{Client: listener.Client(), Listener: listener, ended: make(chan struct{})}
 	kept := *t
-	kept.live = door.Inside
+	kept.live = listener.Inside
 	go func() {
 		defer close(lab.ended)
-		defer door.Close()
+		defer listener.Close()
 		lab.result, lab.err = kept.Run(ctx)
 	}()
 	if _, err := lab.Status(ctx, t.Plan.Nodes[0].Name); err != nil {
-		result, failure := lab.Stop()
-		if failure == nil && len(result.Problems) > 0 {
-			failure = errors.New(result.Problems[0])
+		res, failure := lab.Stop()
+		if failure == nil && len(res.Problems) > 0 {
+			failure = errors.New(res.Problems[0])
 		}
 		if failure != nil {
 			return nil, failure
@@ -53,7 +53,7 @@ func (t *Trial) Start(ctx context.Context) (*Lab, error) {
 }
 
 // Stop ends the lab, and returns what Wait does.
-func (l *Lab) Stop() (*measure.Result, error) {
+func (l *Session) Stop() (*result.Result, error) {
 	if err := l.Client.Stop(context.Background()); err != nil && !errors.Is(err, console.ErrStopped) {
 		return nil, err
 	}
@@ -61,7 +61,7 @@ func (l *Lab) Stop() (*measure.Result, error) {
 }
 
 // Wait returns the result when the lab has ended and its folder is written.
-func (l *Lab) Wait() (*measure.Result, error) {
+func (l *Session) Wait() (*result.Result, error) {
 	<-l.ended
 	return l.result, l.err
 }

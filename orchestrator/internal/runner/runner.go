@@ -23,32 +23,23 @@ import (
 	"github.com/meshbed/meshbed/orchestrator/internal/measure/timeline"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/report"
 	"github.com/meshbed/meshbed/orchestrator/internal/virtual"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
-// Options say how and where to run. The zero value runs on netns, with the
-// medium chosen for the scenario, into a new folder under runs/.
+// Options are orchestrator.Options, where each field is described.
 type Options struct {
-	// Backend is "netns", "docker" or "virtual".
-	Backend string
-	// Medium is "auto", "netem" or "air".
-	Medium string
-	// Out is the result folder. It must not hold an earlier result.
-	Out string
-	// Pcap adds a capture of every radio to the result folder.
-	Pcap bool
-	// Progress, if set, is called for each sample of the run, and must not block.
-	Progress func(measure.Progress)
-	// Warn, if set, is told what may spoil the run or surprise the user.
-	Warn func(string)
-	// Note, if set, is told of slow steps before the run, such as the pull of an image.
-	Note func(string)
+	Backend, Medium, Out string
+	Pcap                 bool
+	Progress             func(result.Progress)
+	Warn, Note           func(string)
+	NoFolder             bool
 }
 
 // A backEnd refuses the plans that it cannot honour, and runs the others.
 type backEnd struct {
 	check func(plan *topologies.Plan, medium string) error
-	run   func(context.Context, backend.Job) (*measure.Result, error)
+	run   func(context.Context, backend.Job) (*result.Result, error)
 }
 
 var backEnds = map[string]backEnd{
@@ -70,7 +61,7 @@ type Trial struct {
 func Prepare(scenario *topologies.Scenario, options Options) (*Trial, error) {
 	options.Backend, options.Medium = cmp.Or(options.Backend, backend.Netns), cmp.Or(options.Medium, backend.Auto)
 	if options.Progress == nil {
-		options.Progress = func(measure.Progress) {}
+		options.Progress = func(result.Progress) {}
 	}
 	if options.Warn == nil {
 		options.Warn = func(string) {}
@@ -80,10 +71,13 @@ func Prepare(scenario *topologies.Scenario, options Options) (*Trial, error) {
 	}
 	chosen, known := backEnds[options.Backend]
 	if !known {
-		return nil, topologies.Place{File: "--backend"}.Errorf("no back end %q; choose netns, docker or virtual", options.Backend)
+		return nil, topologies.Place{File: "Options.Backend"}.Errorf("no back end %q; choose netns, docker or virtual", options.Backend)
 	}
 	if m := options.Medium; m != backend.Auto && m != backend.Netem && m != backend.Air {
-		return nil, topologies.Place{File: "--medium"}.Errorf("no medium %q; choose auto, netem or air", m)
+		return nil, topologies.Place{File: "Options.Medium"}.Errorf("no medium %q; choose auto, netem or air", m)
+	}
+	if options.NoFolder && (options.Out != "" || options.Pcap) {
+		return nil, topologies.Place{File: "Options.NoFolder"}.Errorf("Options.Out and Options.Pcap need a result folder; leave them or this unset")
 	}
 	plan, err := scenario.Plan()
 	if err != nil {
@@ -101,7 +95,10 @@ func Prepare(scenario *topologies.Scenario, options Options) (*Trial, error) {
 // Run carries the trial out and writes its result folder. When the context
 // ends first, the result holds what was measured and says interrupted. It can
 // come with an error: of a file that is missing, or of what cut the run short.
-func (t *Trial) Run(ctx context.Context) (*measure.Result, error) {
+func (t *Trial) Run(ctx context.Context) (*result.Result, error) {
+	if t.options.NoFolder {
+		return t.runWithoutFolder(ctx)
+	}
 	folder, err := t.makeFolder()
 	if err != nil {
 		return nil, err
@@ -113,24 +110,42 @@ func (t *Trial) Run(ctx context.Context) (*measure.Result, error) {
 		return nil, unwritten(err)
 	}
 	var began atomic.Bool
-	job.Progress = func(p measure.Progress) { began.Store(true); t.options.Progress(p) }
-	result, err := t.carryOut(ctx, job)
-	if result == nil {
-		if !began.Load() && (ErrorCode(err) == ExitInput || errors.As(err, new(*backend.HostError))) {
+	job.Progress = func(p result.Progress) { began.Store(true); t.options.Progress(p) }
+	res, err := t.carryOut(ctx, job)
+	if res == nil {
+		if !began.Load() && (ErrorCode(err) == ExitInput || errors.As(err, new(*result.HostError))) {
 			folder.Discard()
 		}
 		return nil, err
 	}
-	result.Dir = folder.Path
-	if err != nil && result.Verdict != measure.Interrupted {
-		result.Notes = append(result.Notes, "The figures are whole, but not every file could be written: "+err.Error())
+	res.Dir = folder.Path
+	if err != nil && res.Verdict != result.Interrupted {
+		res.Notes = append(res.Notes, "The figures are whole, but not every file could be written: "+err.Error())
 	}
-	return result, unwritten(cmp.Or(err, result.Save(folder.Path), writeReport(result)))
+	return res, unwritten(cmp.Or(err, res.Save(folder.Path), writeReport(res)))
 }
 
-func writeReport(result *measure.Result) error {
-	recorded, err := timeline.Load(result.Dir)
-	return cmp.Or(err, report.WriteRun(result.Dir, result, recorded))
+// runWithoutFolder leaves no file. Real nodes need a place for their logs, and get a temporary one.
+func (t *Trial) runWithoutFolder(ctx context.Context) (*result.Result, error) {
+	if t.options.Backend == backend.Virtual {
+		return t.Simulate(ctx)
+	}
+	dir, err := os.MkdirTemp("", "meshbed-run-")
+	if err != nil {
+		return nil, &result.HostError{Cause: "cannot make a folder for the nodes' files: " + err.Error(), Fix: "set TMPDIR to a folder that you may write to"}
+	}
+	temporary := *t
+	temporary.options.NoFolder, temporary.options.Out = false, dir
+	res, err := temporary.Run(ctx)
+	if res != nil {
+		res.Dir = ""
+	}
+	return res, cmp.Or(err, os.RemoveAll(dir))
+}
+
+func writeReport(res *result.Result) error {
+	recorded, err := timeline.Load(res.Dir)
+	return cmp.Or(err, report.WriteRun(res.Dir, res, recorded))
 }
 
 // unwritten gives the error of a full disk its fix.
@@ -138,14 +153,14 @@ func unwritten(err error) error {
 	for _, full := range []syscall.Errno{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG} {
 		// What comes from a supervisor is only text.
 		if err != nil && strings.HasSuffix(err.Error(), full.Error()) {
-			return &backend.HostError{Cause: err.Error(), Fix: "free some disk space, or name a folder on another disk with --out"}
+			return &result.HostError{Cause: err.Error(), Fix: "free some disk space, or name a folder on another disk with Options.Out"}
 		}
 	}
 	return err
 }
 
 // Simulate runs a trial on the virtual back end and writes nothing.
-func (t *Trial) Simulate(ctx context.Context) (*measure.Result, error) {
+func (t *Trial) Simulate(ctx context.Context) (*result.Result, error) {
 	return t.carryOut(ctx, backend.Job{Plan: t.Plan, Medium: t.options.Medium, Progress: t.options.Progress, Warn: t.options.Warn})
 }
 
@@ -185,34 +200,34 @@ func (t *Trial) job(dir string) (backend.Job, error) {
 	return backend.Job{Plan: t.Plan, Backend: o.Backend, Medium: o.Medium, Dir: dir, Pcap: o.Pcap, Timeline: true, Live: t.live, Progress: o.Progress, Warn: o.Warn, Note: o.Note}, err
 }
 
-func (t *Trial) carryOut(ctx context.Context, job backend.Job) (*measure.Result, error) {
+func (t *Trial) carryOut(ctx context.Context, job backend.Job) (*result.Result, error) {
 	began := time.Now()
 	for _, warning := range t.Warnings() {
 		job.Warn(warning)
 	}
-	result, err := backEnds[t.options.Backend].run(ctx, job)
-	if result == nil && job.Dir != "" {
+	res, err := backEnds[t.options.Backend].run(ctx, job)
+	if res == nil && job.Dir != "" {
 		// A supervisor that was killed has left its last figures.
-		result, _ = measure.ReadPartial(job.Dir)
+		res, _ = result.ReadPartial(job.Dir)
 	}
-	if result == nil {
+	if res == nil {
 		return nil, err
 	}
-	if err != nil && result.Verdict == measure.Interrupted {
+	if err != nil && res.Verdict == result.Interrupted {
 		cause, _, _ := strings.Cut(err.Error(), "\n")
-		if !slices.Contains(result.Problems, cause) {
-			result.Problems = append(result.Problems, cause)
+		if !slices.Contains(res.Problems, cause) {
+			res.Problems = append(res.Problems, cause)
 		}
 	}
-	result.Host.WallS = time.Since(began).Seconds()
-	measure.Judge(result, t.Plan)
-	return result, err
+	res.Host.WallS = time.Since(began).Seconds()
+	measure.Judge(res, t.Plan)
+	return res, err
 }
 
 // Warnings says what the user should know before the trial runs.
 func (t *Trial) Warnings() []string {
 	const longWait = 5 * time.Minute
-	warnings := slices.Concat(t.Plan.Warnings, measure.DoubtExpectations(t.Plan))
+	warnings := slices.Concat(t.Plan.Warnings, measure.ExpectationWarnings(t.Plan))
 	if t.options.Backend == backend.Virtual || t.live != nil || t.Plan.Duration < longWait {
 		return warnings
 	}
@@ -220,6 +235,6 @@ func (t *Trial) Warnings() []string {
 	if t.Plan.Replay {
 		shorter = "--set topology.speedup=10, --set topology.from=TIME and topology.until=TIME, or --duration"
 	}
-	return append(warnings, fmt.Sprintf("this run takes %v of real time; shorten it with %s, or use --backend virtual",
+	return append(warnings, fmt.Sprintf("this run takes %v of real time; shorten it with %s, or use Options.Backend virtual",
 		t.Plan.Duration.Round(time.Second), shorter))
 }

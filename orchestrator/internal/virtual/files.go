@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/internal/backend/output"
 )
 
 // writeNodes writes each node's log, routes and status into the result folder.
@@ -24,15 +24,15 @@ func (s *simulation) writeNodes() error {
 }
 
 func (s *simulation) writeNode(index int) error {
-	n, dir := &s.nodes[index], backend.NodeDir(s.job.Dir, s.plan.Nodes[index])
+	n, dir := &s.nodes[index], output.NodeDir(s.job.Dir, s.plan.Nodes[index])
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	if err := os.WriteFile(filepath.Join(dir, backend.LogFile), n.log, 0o666); err != nil {
+	if err := os.WriteFile(filepath.Join(dir, output.LogFile), n.log, 0o666); err != nil {
 		return err
 	}
-	if err := s.job.WriteRoutes(index, s.recorder.Routes(index)); err != nil || n.router == nil {
+	if err := output.WriteRoutes(s.job, index, s.recorder.Routes(index)); err != nil || n.router == nil {
 		return err
 	}
-	return s.job.WriteStatus(index, n.router.Status(s.now))
+	return output.WriteStatus(s.job, index, n.router.Status(s.now))
 }

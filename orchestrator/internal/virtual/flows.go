@@ -46,10 +46,11 @@ func (s *simulation) send(index int) {
 // forward does with a test packet what a node's kernel would.
 func (s *simulation) forward(node int, d datagram) {
 	size := s.plan.Flows[d.flow].Size
-	from, to, keeps, sends := s.recorder.Forward(node, d.destination)
-	switch {
-	case keeps:
+	if s.tables.Delivers(node, d.destination) {
 		s.recorder.Received(s.now, d.flow, d.pair, d.sentAt, size, d.hops)
+		return
+	}
+	switch from, to, sends := s.tables.NextHop(node, d.destination); {
 	case !sends || d.hops == ttl:
 		s.recorder.Dropped(s.now, d.flow, node, impairments.DropNoRoute)
 	default:

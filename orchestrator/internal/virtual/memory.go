@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend/capacity"
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 var errShort = errors.New("memory is short")
@@ -32,18 +32,18 @@ func (s *simulation) release() {
 }
 
 // outOfMemory names what took the most, by rough sizes of each thing in bytes.
-func outOfMemory(now time.Duration, frames int, result *measure.Result) error {
+func outOfMemory(now time.Duration, frames int, res *result.Result) error {
 	const perFrame, perLink, perRoute = 200, 800, 200
 	var routes int
-	for _, node := range result.Nodes {
+	for _, node := range res.Nodes {
 		routes += node.Routes
 	}
-	what, fix := fmt.Sprintf("the tables of %d nodes held %d routes", result.Size.Nodes, routes), "use fewer nodes, or a hierarchy (holsr on several levels, trees)"
-	switch most := max(perFrame*frames, perLink*result.Size.Links, perRoute*routes); most {
+	what, fix := fmt.Sprintf("the tables of %d nodes held %d routes", res.Size.Nodes, routes), "use fewer nodes, or a hierarchy (holsr on several levels, trees)"
+	switch most := max(perFrame*frames, perLink*res.Size.Links, perRoute*routes); most {
 	case perFrame * frames:
 		what, fix = fmt.Sprintf("%d frames were queued or under way at once", frames), "lower the flows' rate, or the radios' delay or queue"
-	case perLink * result.Size.Links:
-		what, fix = fmt.Sprintf("%d pairs of nodes had come into range", result.Size.Links), "use fewer nodes, keep them further apart, or shorten the range"
+	case perLink * res.Size.Links:
+		what, fix = fmt.Sprintf("%d pairs of nodes had come into range", res.Size.Links), "use fewer nodes, keep them further apart, or shorten the range"
 	}
 	return capacity.OutOfMemory(fmt.Sprintf("at %.1fs %s", now.Seconds(), what), fix)
 }

@@ -52,6 +52,7 @@ func (s *simulation) start(index int) error {
 	}
 	n.running = true
 	n.starts++
+	s.static.SetAlive(index, true)
 	s.recorder.SetAlive(s.now, index, true)
 	s.note(index, "started")
 	return nil
@@ -66,6 +67,7 @@ func (s *simulation) end(index int, how string) {
 	s.readSummary(index)
 	n.running, n.router = false, nil
 	s.timers.set(index, never)
+	s.static.SetAlive(index, false)
 	s.recorder.SetAlive(s.now, index, false)
 	s.note(index, how)
 }

@@ -8,8 +8,10 @@ import (
 	"github.com/meshbed/meshbed/daemon"
 	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/internal/backend/output"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure/capture"
+	"github.com/meshbed/meshbed/orchestrator/internal/measure/forwarding"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -19,10 +21,13 @@ type simulation struct {
 	plan     *topologies.Plan
 	now      time.Duration
 	recorder *measure.Recorder
-	channel  *impairments.Channel
-	capture  *capture.Writer // nil unless the job asks for one
+	// tables stand in for the kernels. Routes get there by way of the recorder.
+	tables  *forwarding.Network
+	static  *forwarding.Static
+	channel *impairments.Channel
+	capture *capture.Writer // nil unless the job asks for one
 
-	recording *backend.Recording
+	recording *output.Recording
 	// savedAt is when, by the host's clock, the last partial result was saved.
 	savedAt time.Time
 	// short says that memory ran short, and work is what was done since the last look.
@@ -49,9 +54,12 @@ type simulation struct {
 
 func newSimulation(job backend.Job) *simulation {
 	plan := job.Plan
+	tables := forwarding.New(plan)
 	s := &simulation{
 		job: job, plan: plan, events: plan.Events,
-		recorder:    measure.New(plan),
+		recorder:    measure.NewWith(plan, tables),
+		tables:      tables,
+		static:      forwarding.NewStatic(plan),
 		nodes:       make([]node, len(plan.Nodes)),
 		senders:     senders(plan),
 		interfaceOf: make([]int, len(plan.Ports)),
@@ -131,6 +139,7 @@ func (s *simulation) nextScripted() time.Duration {
 func (s *simulation) followScenario() error {
 	for ; s.change.At <= s.now; s.takeChange() {
 		s.channel.SetLink(s.now, s.change.Link)
+		s.static.SetLinks(s.change.Link)
 		s.recorder.SetLinks(s.now, s.change.Link)
 		if err := s.checkMemory(1); err != nil {
 			return err
@@ -177,7 +186,7 @@ func (s *simulation) summaryAfter(now time.Duration) time.Duration {
 }
 
 func (s *simulation) setStaticRoutes() {
-	s.recorder.StaticRoutes(func(node int, changes []daemon.RouteChange) {
+	s.static.Update(func(node int, changes []daemon.RouteChange) {
 		if s.checkMemory(len(changes)) == nil {
 			s.recorder.SetRoutes(s.now, node, changes)
 		}

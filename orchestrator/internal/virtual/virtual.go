@@ -14,23 +14,25 @@ import (
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/backend/capacity"
+	"github.com/meshbed/meshbed/orchestrator/internal/backend/output"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure/forwarding"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
 // Check refuses what virtual time cannot do.
 func Check(plan *topologies.Plan, medium string) error {
-	const fix = "use --backend netns"
+	const fix = "use Options.Backend netns"
 	if medium == backend.Netem {
-		return topologies.Place{File: "--medium netem"}.Errorf("netem is the kernel's, and virtual time has no kernel; leave the flag out or %s", fix)
+		return topologies.Place{File: "Options.Medium netem"}.Errorf("netem is the kernel's, and virtual time has no kernel; leave the flag out or %s", fix)
 	}
 	for _, node := range plan.Nodes {
 		if kind := node.Routing.Kind; kind != topologies.Holsrd && kind != topologies.Static {
 			return node.Routing.Place.Errorf("protocol %v needs a real process, which cannot run in virtual time; %s", kind, fix)
 		}
 		if node.Image != "" {
-			return node.Place.Errorf("%s has an image, and virtual time has no containers; use --backend docker", node.Name)
+			return node.Place.Errorf("%s has an image, and virtual time has no containers; use Options.Backend docker", node.Name)
 		}
 	}
 	for _, flow := range plan.Flows {
@@ -50,11 +52,11 @@ func Check(plan *topologies.Plan, medium string) error {
 }
 
 // Run carries out a job that has passed Check.
-func Run(ctx context.Context, job backend.Job) (*measure.Result, error) {
+func Run(ctx context.Context, job backend.Job) (*result.Result, error) {
 	began, cpuBefore := time.Now(), processCPU()
 	s := newSimulation(job)
 	defer s.close()
-	recording, err := backend.Record(job, s.recorder)
+	recording, err := output.Record(job, s.recorder)
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +64,7 @@ func Run(ctx context.Context, job backend.Job) (*measure.Result, error) {
 	if err := s.open(); err != nil {
 		return nil, errors.Join(err, recording.Close())
 	}
-	host := measure.Host{SetupS: time.Since(began).Seconds()}
+	host := result.Host{SetupS: time.Since(began).Seconds()}
 	if err := s.run(ctx); err != nil && !s.short {
 		return nil, errors.Join(err, recording.Close())
 	}
@@ -73,13 +75,13 @@ func Run(ctx context.Context, job backend.Job) (*measure.Result, error) {
 	if s.short {
 		s.release()
 	}
-	result := s.recorder.Finish(s.now, measure.Ending{
+	res := s.recorder.Finish(s.now, measure.Ending{
 		Backend: backend.Virtual, Medium: backend.Air, Host: host, Interrupted: s.short || s.now < job.Plan.Duration,
 	})
 	if err = cmp.Or(s.writeNodes(), recording.Close()); s.short {
-		err = outOfMemory(s.now, frames, result)
+		err = outOfMemory(s.now, frames, res)
 	}
-	result.Host.TeardownS = time.Since(ended).Seconds()
-	result.Host.TestbedCPUS = (processCPU() - cpuBefore).Seconds()
-	return result, err
+	res.Host.TeardownS = time.Since(ended).Seconds()
+	res.Host.TestbedCPUS = (processCPU() - cpuBefore).Seconds()
+	return res, err
 }

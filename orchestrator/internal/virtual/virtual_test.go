@@ -13,6 +13,7 @@ import (
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -30,17 +31,17 @@ func jobOf(t testing.TB, source string, overrides ...string) backend.Job {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return backend.Job{Plan: plan, Progress: func(measure.Progress) {}, Warn: func(string) {}}
+	return backend.Job{Plan: plan, Progress: func(result.Progress) {}, Warn: func(string) {}}
 }
 
-func simulate(t testing.TB, job backend.Job) *measure.Result {
+func simulate(t testing.TB, job backend.Job) *result.Result {
 	t.Helper()
-	result, err := Run(context.Background(), job)
+	res, err := Run(context.Background(), job)
 	if err != nil {
 		t.Fatal(err)
 	}
-	measure.Judge(result, job.Plan)
-	return result
+	measure.Judge(res, job.Plan)
+	return res
 }
 
 func wantPass(t *testing.T, source string) {
@@ -49,14 +50,14 @@ func wantPass(t *testing.T, source string) {
 	if err := measure.CheckExpectations(job.Plan); err != nil {
 		t.Fatal(err)
 	}
-	result := simulate(t, job)
-	for _, e := range result.Expectations {
+	res := simulate(t, job)
+	for _, e := range res.Expectations {
 		if !e.OK {
 			t.Errorf("%s: measured %v", e.Expression, e.Value)
 		}
 	}
-	if result.Verdict != measure.Pass {
-		t.Fatalf("%s:\n%s", result.Verdict, source)
+	if res.Verdict != result.Pass {
+		t.Fatalf("%s:\n%s", res.Verdict, source)
 	}
 }
 
@@ -118,13 +119,13 @@ func TestOLSRSettlesOnShortestPathsWithNoLoop(t *testing.T) {
 	joined := 0
 	for seed := range uint64(150) {
 		source := randomScenario(rand.New(rand.NewPCG(seed, 0)))
-		result := simulate(t, jobOf(t, source))
-		if result.Reachability == nil {
+		res := simulate(t, jobOf(t, source))
+		if res.Reachability == nil {
 			continue
 		}
 		joined++
-		if *result.Reachability != 1 || result.Loops != 0 || *result.Stretch != 1 {
-			t.Fatalf("reachability %v, %d loops, stretch %v in\n%s", *result.Reachability, result.Loops, *result.Stretch, source)
+		if *res.Reachability != 1 || res.Loops != 0 || *res.Stretch != 1 {
+			t.Fatalf("reachability %v, %d loops, stretch %v in\n%s", *res.Reachability, res.Loops, *res.Stretch, source)
 		}
 	}
 	if joined < 140 {
@@ -138,10 +139,10 @@ func TestTheResultDependsOnTheScenarioAndTheSeedAlone(t *testing.T) {
 		if job.Timeline = timeline; timeline {
 			job.Dir = t.TempDir()
 		}
-		result := simulate(t, job)
-		result.Host, result.Seed = measure.Host{}, 0
+		res := simulate(t, job)
+		res.Host, res.Seed = result.Host{}, 0
 		var text bytes.Buffer
-		if err := result.Encode(&text); err != nil {
+		if err := res.Encode(&text); err != nil {
 			t.Fatal(err)
 		}
 		return text.String()
@@ -206,14 +207,14 @@ func TestAnInterruptedRunKeepsWhatItMeasured(t *testing.T) {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	job := jobOf(t, line, "duration=10h")
-	job.Progress = func(p measure.Progress) {
+	job.Progress = func(p result.Progress) {
 		if p.At >= 30*time.Second {
 			cancel()
 		}
 	}
-	result, err := Run(ctx, job)
-	if err != nil || result.Verdict != measure.Interrupted || result.MeasuredS < 10 || result.MeasuredS > 200 || result.Control.Packets == 0 {
-		t.Errorf("got %+v, %v", result, err)
+	res, err := Run(ctx, job)
+	if err != nil || res.Verdict != result.Interrupted || res.MeasuredS < 10 || res.MeasuredS > 200 || res.Control.Packets == 0 {
+		t.Errorf("got %+v, %v", res, err)
 	}
 }
 
@@ -235,7 +236,7 @@ func BenchmarkMemoryOverTime(b *testing.B) {
 	job := jobOf(b, "holsr-paper", "duration=6000s", "routing.bundle=true")
 	job.Timeline, job.Dir = true, b.TempDir()
 	live := map[time.Duration]float64{}
-	job.Progress = func(p measure.Progress) {
+	job.Progress = func(p result.Progress) {
 		if p.At == 600*time.Second || p.At == 6000*time.Second {
 			var stats runtime.MemStats
 			runtime.GC()

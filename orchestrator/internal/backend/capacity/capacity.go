@@ -9,7 +9,7 @@ import (
 	"sort"
 
 	"github.com/meshbed/meshbed/daemon"
-	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -126,9 +126,9 @@ func Refuse(plan *topologies.Plan, host Host) error {
 	d, nodes := demandOf(plan), len(plan.Nodes)
 	for _, limit := range d.limits(host) {
 		if fits := fitting(nodes, limit.need, float64(limit.has)); limit.has > 0 && fits < nodes {
-			return &backend.HostError{
+			return &result.HostError{
 				Cause: fmt.Sprintf("%d nodes need about %.0f %s and this host allows %d, which is enough for %d nodes", nodes, math.Ceil(limit.need(float64(nodes))), limit.what, limit.has, fits),
-				Fix:   limit.raise + ", run fewer nodes, or use --backend virtual",
+				Fix:   limit.raise + ", run fewer nodes, or use Options.Backend virtual",
 			}
 		}
 	}
@@ -139,7 +139,7 @@ func Refuse(plan *topologies.Plan, host Host) error {
 func Warn(plan *topologies.Plan, host Host) (warning string) {
 	d, nodes := demandOf(plan), len(plan.Nodes)
 	if fits := fitting(nodes, d.cores, host.Cores); fits < nodes {
-		warning = fmt.Sprintf("%d nodes with this routing need about %.1f cores and this host has %.3g, so the run may be invalid; about %d nodes would fit, and more with longer intervals, a hierarchy (holsr, trees) or --backend virtual",
+		warning = fmt.Sprintf("%d nodes with this routing need about %.1f cores and this host has %.3g, so the run may be invalid; about %d nodes would fit, and more with longer intervals, a hierarchy (holsr, trees) or Options.Backend virtual",
 			nodes, d.cores(float64(nodes)), host.Cores, fits)
 	}
 	return warning

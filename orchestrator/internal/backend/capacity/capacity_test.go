@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -40,7 +40,7 @@ func TestARefusalSaysExactlyHowManyNodesFit(t *testing.T) {
 		"open files": {Files: 1024}, "threads": {Threads: 1000}, "memory": {MemoryKiB: 512 << 10}, "namespaces": {Namespaces: 100},
 	} {
 		err := Refuse(plan(t, 500), host)
-		refusal, ok := errors.AsType[*backend.HostError](err)
+		refusal, ok := errors.AsType[*result.HostError](err)
 		if !ok || !strings.Contains(refusal.Cause, what) {
 			t.Fatalf("%s: got %v", what, err)
 		}

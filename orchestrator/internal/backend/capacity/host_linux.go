@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/lab/process"
+	"github.com/meshbed/meshbed/orchestrator/internal/format/procfs"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -18,12 +18,12 @@ import (
 func Read() Host {
 	host := Host{
 		Cores:      float64(runtime.NumCPU()),
-		MemoryKiB:  process.Figure("/proc/meminfo", "MemAvailable:"),
+		MemoryKiB:  procfs.Figure("/proc/meminfo", "MemAvailable:"),
 		Files:      hardLimit(unix.RLIMIT_NOFILE),
-		Threads:    process.Figure("/proc/sys/kernel/threads-max", ""),
-		Namespaces: process.Figure("/proc/sys/user/max_net_namespaces", ""),
+		Threads:    procfs.Figure("/proc/sys/kernel/threads-max", ""),
+		Namespaces: procfs.Figure("/proc/sys/user/max_net_namespaces", ""),
 	}
-	lower(&host.Threads, process.Figure("/proc/sys/kernel/pid_max", ""))
+	lower(&host.Threads, procfs.Figure("/proc/sys/kernel/pid_max", ""))
 	if os.Geteuid() != 0 {
 		lower(&host.Threads, hardLimit(unix.RLIMIT_NPROC))
 	}
@@ -45,11 +45,11 @@ func (h *Host) applyOwnCgroups() {
 // applyCgroups lowers the limits to those of a cgroup and its ancestors. Of version 1 it knows only memory.
 func (h *Host) applyCgroups(group string) {
 	for ; strings.HasPrefix(group, "/sys/fs/cgroup"); group = path.Dir(group) {
-		lower(&h.MemoryKiB, process.Figure(group+"/memory.max", "")/1024)
-		lower(&h.MemoryKiB, process.Figure(group+"/memory.limit_in_bytes", "")/1024)
-		lower(&h.Threads, process.Figure(group+"/pids.max", ""))
-		if quota := process.Figure(group+"/cpu.max", ""); quota > 0 {
-			period := process.Figure(group+"/cpu.max", strconv.FormatInt(quota, 10))
+		lower(&h.MemoryKiB, procfs.Figure(group+"/memory.max", "")/1024)
+		lower(&h.MemoryKiB, procfs.Figure(group+"/memory.limit_in_bytes", "")/1024)
+		lower(&h.Threads, procfs.Figure(group+"/pids.max", ""))
+		if quota := procfs.Figure(group+"/cpu.max", ""); quota > 0 {
+			period := procfs.Figure(group+"/cpu.max", strconv.FormatInt(quota, 10))
 			h.Cores = min(h.Cores, float64(quota)/float64(period))
 		}
 	}
@@ -57,8 +57,8 @@ func (h *Host) applyCgroups(group string) {
 
 // readBudget returns the memory that this process may have.
 func readBudget() budget {
-	own := func(label string) int64 { return 1024 * process.Figure("/proc/self/status", label) }
-	b := budget{resident: own("VmRSS:") + 1024*(process.Figure("/proc/meminfo", "MemAvailable:")+process.Figure("/proc/meminfo", "SwapFree:"))}
+	own := func(label string) int64 { return 1024 * procfs.Figure("/proc/self/status", label) }
+	b := budget{resident: own("VmRSS:") + 1024*(procfs.Figure("/proc/meminfo", "MemAvailable:")+procfs.Figure("/proc/meminfo", "SwapFree:"))}
 	var capped Host
 	capped.applyOwnCgroups()
 	lower(&b.resident, 1024*capped.MemoryKiB)

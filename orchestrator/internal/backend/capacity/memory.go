@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 // Go cannot recover from memory that runs out: it dumps its stacks, or the kernel
@@ -76,7 +76,7 @@ func MemoryIsShort() bool {
 
 // OutOfMemory is the error for what needs more memory than this process may have.
 func OutOfMemory(what, fix string) error {
-	return &backend.HostError{
+	return &result.HostError{
 		Cause: fmt.Sprintf("%s, which is too much for the %.1f GiB of memory that meshbed may use here", what, float64(ownBudget().least())/(1<<30)),
 		Fix:   fix + "; or give meshbed more memory",
 	}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/creack/pty"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 // play shows a run of 90 s that takes wall to complete.
@@ -19,7 +19,7 @@ func play(run Run, wall time.Duration) {
 	start := time.Unix(1, 0)
 	for i := range time.Duration(steps + 1) {
 		run.now = func() time.Time { return start.Add(wall * i / steps) }
-		p := measure.Progress{At: 90 * time.Second * i / steps, Warmup: 30 * time.Second, Duration: 90 * time.Second, Joined: true, Reachability: 0.99999}
+		p := result.Progress{At: 90 * time.Second * i / steps, Warmup: 30 * time.Second, Duration: 90 * time.Second, Joined: true, Reachability: 0.99999}
 		p.Sent, p.Received = 200, 150
 		run.Update(p)
 	}

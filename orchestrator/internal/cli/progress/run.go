@@ -6,7 +6,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 // Run shows the progress of one run, with its reachability and delivery so far.
@@ -16,7 +16,7 @@ type Run struct{ *display }
 func NewRun(out io.Writer) Run { return Run{newDisplay(out, 100*time.Millisecond)} }
 
 // Update shows the run's state, if it is time to. It is cheap otherwise.
-func (r Run) Update(p measure.Progress) {
+func (r Run) Update(p result.Progress) {
 	r.show(float64(p.At)/float64(max(p.Duration, 1)), func(left string) []string {
 		facts := []string{fmt.Sprintf("%d of %gs", p.At/time.Second, p.Duration.Seconds())}
 		if p.Joined {

@@ -15,7 +15,7 @@ import (
 
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/console"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/jsonconn"
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -64,8 +64,8 @@ func NewClaim(name string) (*Claim, error) {
 	return &Claim{listener: listener}, nil
 }
 
-// Serve leads connections through a lab's door, until Release.
-func (c *Claim) Serve(door *console.Door) {
+// Serve leads connections through a lab's listener, until Release.
+func (c *Claim) Serve(listener *console.Listener) {
 	for {
 		switch conn, err := c.listener.AcceptUnix(); {
 		case errors.Is(err, net.ErrClosed):
@@ -74,13 +74,13 @@ func (c *Claim) Serve(door *console.Door) {
 			// Descriptors or memory are short, which may pass.
 			time.Sleep(100 * time.Millisecond)
 		default:
-			go c.lead(conn, door)
+			go c.lead(conn, listener)
 		}
 	}
 }
 
 // lead tells a client of a failure by closing its connection.
-func (c *Claim) lead(conn *net.UnixConn, door *console.Door) {
+func (c *Claim) lead(conn *net.UnixConn, listener *console.Listener) {
 	var whom [1]byte
 	_, _ = io.ReadFull(conn, whom[:])
 	switch whom[0] {
@@ -88,11 +88,11 @@ func (c *Claim) lead(conn *net.UnixConn, door *console.Door) {
 		c.mu.Lock()
 		c.waiting = append(c.waiting, conn)
 		c.mu.Unlock()
-		_ = door.Client().Stop(context.Background())
+		_ = listener.Client().Stop(context.Background())
 		return
 	case forSupervisor:
 		if file, err := conn.File(); err == nil {
-			_ = door.Admit(file)
+			_ = listener.Admit(file)
 			_ = file.Close()
 		}
 	}
@@ -100,11 +100,11 @@ func (c *Claim) lead(conn *net.UnixConn, door *console.Door) {
 }
 
 // Release frees the name, and tells whoever asked for the lab's end how that went.
-func (c *Claim) Release(result *measure.Result, err error) {
+func (c *Claim) Release(res *result.Result, err error) {
 	_ = c.listener.Close()
 	var end ending
-	if result != nil {
-		dir, absErr := filepath.Abs(result.Dir)
+	if res != nil {
+		dir, absErr := filepath.Abs(res.Dir)
 		end.Dir, err = dir, cmp.Or(err, absErr)
 	}
 	if err != nil {

@@ -17,8 +17,8 @@ import (
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/process"
 )
 
-// patience is how long an agent may take to answer. One in a paused container never does.
-const patience = 15 * time.Second
+// timeout is how long an agent may take to answer. One in a paused container never does.
+const timeout = 15 * time.Second
 
 var errSilent = errors.New("its container has been stopped or paused")
 
@@ -27,7 +27,7 @@ func (n Node) dial(kind byte, files ...*os.File) (*net.UnixConn, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", errSilent, err)
 	}
-	_ = conn.SetDeadline(time.Now().Add(patience))
+	_ = conn.SetDeadline(time.Now().Add(timeout))
 	if err := sendFiles(conn, kind, files...); err != nil {
 		_ = conn.Close()
 		return nil, err
@@ -120,7 +120,7 @@ func (r *remote) ask(o order) state {
 	case answer := <-r.answers:
 		return answer
 	case <-r.ended:
-	case <-time.After(patience):
+	case <-time.After(timeout):
 		_ = r.conn.Close()
 		<-r.ended
 	}

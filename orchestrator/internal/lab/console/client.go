@@ -7,14 +7,14 @@ import (
 	"syscall"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/jsonconn"
-	"github.com/meshbed/meshbed/orchestrator/internal/show/inspect"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
 // Client makes requests of one lab. It is safe for concurrent use. A request to
 // a lab that is still being built waits for it.
 type Client struct {
-	// Dial opens a connection that leads through the lab's Door.
+	// Dial opens a connection that leads through the lab's Listener.
 	Dial func() (*net.UnixConn, error)
 }
 
@@ -40,13 +40,13 @@ func (c Client) Exec(ctx context.Context, program Program, files Files, signals 
 }
 
 // Link changes the link between two nodes, and returns its new state.
-func (c Client) Link(ctx context.Context, a, b string, edit topologies.LinkEdit) (*inspect.Link, error) {
+func (c Client) Link(ctx context.Context, a, b string, edit topologies.LinkEdit) (*result.LinkStatus, error) {
 	answer, err := c.ask(ctx, request{Link: &linkRequest{a, b, edit}}, nil, nil)
 	return answer.Link, err
 }
 
 // Status describes some nodes, or all of them if none is named.
-func (c Client) Status(ctx context.Context, nodes ...string) (*Status, error) {
+func (c Client) Status(ctx context.Context, nodes ...string) (*result.Status, error) {
 	answer, err := c.ask(ctx, request{Status: &statusRequest{nodes}}, nil, nil)
 	return answer.Status, err
 }

@@ -3,7 +3,7 @@
 // test, and Serve runs in the lab's supervisor, where package lab does the work.
 //
 // Each request has a connection of its own, which reaches the supervisor as a
-// descriptor sent through the lab's Door. So the supervisor listens on no
+// descriptor sent through the lab's Listener. So the supervisor listens on no
 // address, and who may reach a lab is up to the process that started it.
 package console
 
@@ -11,7 +11,7 @@ import (
 	"errors"
 	"syscall"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/show/inspect"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -51,9 +51,9 @@ type statusRequest struct{ Nodes []string }
 
 // reply is the one answer to a request.
 type reply struct {
-	ExitCode int           `json:",omitempty"`
-	Link     *inspect.Link `json:",omitempty"`
-	Status   *Status       `json:",omitempty"`
+	ExitCode int                `json:",omitempty"`
+	Link     *result.LinkStatus `json:",omitempty"`
+	Status   *result.Status     `json:",omitempty"`
 	// Fault is an error of the request, and Failure any other.
 	Fault   *topologies.Error `json:",omitempty"`
 	Failure string            `json:",omitempty"`

@@ -13,7 +13,7 @@ import (
 
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/jsonconn"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/process"
-	"github.com/meshbed/meshbed/orchestrator/internal/show/inspect"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -24,24 +24,24 @@ const (
 	exitCannotRun, exitNotFound = 126, 127
 )
 
-// Lab is what requests act on. Its methods are called concurrently.
-type Lab interface {
+// Handler is what requests act on. Its methods are called concurrently.
+type Handler interface {
 	Exec(Program, Files) (process.Process, error)
-	Link(a, b string, edit topologies.LinkEdit) (*inspect.Link, error)
-	Status(nodes []string) (*Status, error)
+	Link(a, b string, edit topologies.LinkEdit) (*result.LinkStatus, error)
+	Status(nodes []string) (*result.Status, error)
 	WaitForRoutes(context.Context) error
 	Stop()
 }
 
-// Serve answers the requests that come through the inside of a Door, until that is closed.
-func Serve(inside *os.File, lab Lab) error {
-	door, err := adopt(inside)
+// Serve answers the requests that come through the inside of a Listener, until that is closed.
+func Serve(inside *os.File, lab Handler) error {
+	listener, err := adopt(inside)
 	if err != nil {
 		return err
 	}
-	defer door.Close()
+	defer listener.Close()
 	for {
-		files, err := receiveFiles(door)
+		files, err := receiveFiles(listener)
 		if err != nil {
 			return err
 		}
@@ -54,7 +54,7 @@ func Serve(inside *os.File, lab Lab) error {
 	}
 }
 
-func serve(stream *net.UnixConn, lab Lab) {
+func serve(stream *net.UnixConn, lab Handler) {
 	conn := jsonconn.New[request, reply](stream)
 	defer conn.Close()
 	files, err := receiveFiles(stream)
@@ -87,7 +87,7 @@ func serve(stream *net.UnixConn, lab Lab) {
 	_ = conn.Send(answer) // a client that has gone needs none
 }
 
-func run(conn *jsonconn.Conn[request, reply], lab Lab, program Program, files Files) (int, error) {
+func run(conn *jsonconn.Conn[request, reply], lab Handler, program Program, files Files) (int, error) {
 	running, err := lab.Exec(program, files)
 	if code, cause := startFailure(err); code != 0 && len(program.Args) > 0 {
 		_, _ = fmt.Fprintf(files[2], "meshbed: %s in %s: %s\n", program.Args[0], program.Node, cause)

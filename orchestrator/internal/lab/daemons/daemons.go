@@ -17,8 +17,8 @@ import (
 
 	"github.com/meshbed/meshbed/daemon"
 	"github.com/meshbed/meshbed/impairments"
-	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/process"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -72,7 +72,7 @@ func Find(program string) (string, error) {
 	case "ping":
 		fix = "install it (apt install iputils-ping)"
 	}
-	return "", &backend.HostError{Cause: program + " is not on PATH", Fix: fix}
+	return "", &result.HostError{Cause: program + " is not on PATH", Fix: fix}
 }
 
 // Require checks that the daemons of a plan are installed.

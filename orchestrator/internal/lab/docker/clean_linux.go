@@ -17,7 +17,7 @@ import (
 	"github.com/docker/docker/api/types/filters"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 // The labels of a container: its lab's identity, its node's name and the result folder.
@@ -90,7 +90,7 @@ func (d *dockerd) removeLab(ctx context.Context, id string) error {
 		case err == nil && len(left) != fewest:
 			fewest, since = len(left), time.Now()
 		case err != nil || time.Since(since) > stuck:
-			return &backend.HostError{
+			return &result.HostError{
 				Cause: fmt.Sprintf("the containers of lab %s are still there: %v", id, cmp.Or(err, refusal)),
 				Fix:   "run `sudo meshbed clean` when the engine works again",
 			}

@@ -14,9 +14,11 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/internal/backend/output"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/agent"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/daemons"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 // atOnce is how many containers are made or removed at a time.
@@ -84,7 +86,7 @@ func (l *containers) start(ctx context.Context) error {
 			}
 			// The engine goes on with a request that is given up, and its container would be missed.
 			if err := l.startNode(context.WithoutCancel(ctx), node); err != nil {
-				return &backend.HostError{
+				return &result.HostError{
 					Cause: fmt.Sprintf("the container of node %s did not start: %v", spec.Name, err),
 					Fix:   "check that `docker run` works, and that the engine sees the same files as meshbed" + orNetns,
 				}
@@ -101,7 +103,7 @@ func (l *containers) startNode(ctx context.Context, node int) error {
 	spec, dir := l.job.Plan.Nodes[node], filepath.Join(l.dir, strconv.Itoa(node))
 	l.nodes[node].Dir = dir
 	err := errors.Join(
-		os.MkdirAll(backend.NodeDir(l.job.Dir, spec), 0o755),
+		os.MkdirAll(output.NodeDir(l.job.Dir, spec), 0o755),
 		os.Mkdir(dir, 0o700),
 		os.Link(l.lock.Name(), filepath.Join(dir, agent.LockFile)),
 	)

@@ -11,7 +11,7 @@ import (
 	"github.com/docker/docker/api/types/mount"
 	"github.com/docker/docker/api/types/network"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/backend"
+	"github.com/meshbed/meshbed/orchestrator/internal/backend/output"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/agent"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/daemons"
 )
@@ -37,7 +37,7 @@ func containerName(lab, hostname string) string { return "meshbed-" + lab + "-" 
 func (l *containers) describe(node int) (*container.Config, *container.HostConfig) {
 	plan := l.job.Plan
 	spec := plan.Nodes[node]
-	folder := backend.NodeDir(l.job.Dir, spec)
+	folder := output.NodeDir(l.job.Dir, spec)
 	config := &container.Config{
 		Image: spec.Image, Hostname: spec.Hostname, User: "0:0", WorkingDir: folder,
 		Entrypoint:  []string{agent.Program},

@@ -11,14 +11,14 @@ import (
 	"github.com/docker/docker/client"
 	"golang.org/x/sys/unix"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/backend"
-	"github.com/meshbed/meshbed/orchestrator/internal/lab/netns"
+	"github.com/meshbed/meshbed/orchestrator/internal/lab/supervisor"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 const (
 	// greeting is how long an engine may take to say what it is.
 	greeting = 20 * time.Second
-	orNetns  = "; --backend netns needs no engine"
+	orNetns  = "; Options.Backend netns needs no engine"
 	useLocal = "run meshbed on the engine's own host, or point DOCKER_HOST at the socket of a Docker Engine on this one" + orNetns
 )
 
@@ -32,7 +32,7 @@ type dockerd struct {
 func connect(ctx context.Context) (*dockerd, error) {
 	c, err := client.NewClientWithOpts(client.WithHostFromEnv(), client.WithVersionFromEnv(), client.WithAPIVersionNegotiation())
 	if err != nil {
-		return nil, &backend.HostError{Cause: "DOCKER_HOST: " + err.Error(), Fix: "unset it, or write it as unix:///var/run/docker.sock"}
+		return nil, &result.HostError{Cause: "DOCKER_HOST: " + err.Error(), Fix: "unset it, or write it as unix:///var/run/docker.sock"}
 	}
 	d := &dockerd{Client: c}
 	if err := d.greet(ctx); err != nil {
@@ -45,12 +45,12 @@ func connect(ctx context.Context) (*dockerd, error) {
 func (d *dockerd) greet(ctx context.Context) error {
 	host := d.DaemonHost()
 	if !strings.HasPrefix(host, "unix://") {
-		return &backend.HostError{Cause: "the Docker engine at " + host + " is remote, and veths can be moved only into containers of this host", Fix: useLocal}
+		return &result.HostError{Cause: "the Docker engine at " + host + " is remote, and veths can be moved only into containers of this host", Fix: useLocal}
 	}
-	if !netns.Privileged() {
-		return &backend.HostError{
+	if !supervisor.Privileged() {
+		return &result.HostError{
 			Cause: "the docker back end needs root: the docker group may start containers, but not move a veth into one",
-			Fix:   "run meshbed with sudo; --backend netns needs no root",
+			Fix:   "run meshbed with sudo; Options.Backend netns needs no root",
 		}
 	}
 	brief, cancel := context.WithTimeout(ctx, greeting)
@@ -64,11 +64,11 @@ func (d *dockerd) greet(ctx context.Context) error {
 		if !client.IsErrConnectionFailed(err) {
 			cause += ": " + err.Error()
 		}
-		return &backend.HostError{Cause: cause, Fix: "install Docker Engine (apt install docker.io) and start it (sudo systemctl start docker)" + orNetns}
+		return &result.HostError{Cause: cause, Fix: "install Docker Engine (apt install docker.io) and start it (sudo systemctl start docker)" + orNetns}
 	}
 	d.version = info.ServerVersion
 	if reason := outOfReach(info); reason != "" {
-		return &backend.HostError{Cause: "the Docker engine at " + host + " " + reason, Fix: useLocal}
+		return &result.HostError{Cause: "the Docker engine at " + host + " " + reason, Fix: useLocal}
 	}
 	return nil
 }

@@ -17,8 +17,8 @@ import (
 	"github.com/docker/docker/client"
 	"golang.org/x/sys/unix"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/agent"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -103,7 +103,7 @@ func TestAFailedPullNamesThePlaceTheImageAndTheCause(t *testing.T) {
 	} {
 		d, _ := mockEngine(t, pull)
 		_, err := d.userImage(t.Context(), web, func(string) {})
-		if !errors.As(err, new(*backend.HostError)) {
+		if !errors.As(err, new(*result.HostError)) {
 			t.Fatalf("%s: got %v", cause, err)
 		}
 		for _, want := range []string{"mesh.yaml:7:3", "app:1 of node web", cause, "docker pull app:1"} {

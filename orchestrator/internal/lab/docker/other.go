@@ -7,20 +7,20 @@ import (
 	"runtime"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
-var errNotLinux = &backend.HostError{
+var errNotLinux = &result.HostError{
 	Cause: "the docker back end must run on the engine's own Linux kernel, and this is " + runtime.GOOS,
-	Fix:   "use --backend virtual, or run meshbed in a container with docker compose",
+	Fix:   "use Options.Backend virtual, or run meshbed in a container with docker compose",
 }
 
 // Check refuses: the engine's kernel is out of reach.
 func Check(*topologies.Plan, string) error { return errNotLinux }
 
 // Run refuses: the engine's kernel is out of reach.
-func Run(context.Context, backend.Job) (*measure.Result, error) { return nil, errNotLinux }
+func Run(context.Context, backend.Job) (*result.Result, error) { return nil, errNotLinux }
 
 // Probe refuses: the engine's kernel is out of reach.
 func Probe(context.Context) (string, error) { return "", errNotLinux }

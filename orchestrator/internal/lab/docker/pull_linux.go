@@ -13,8 +13,8 @@ import (
 	cerrdefs "github.com/containerd/errdefs"
 	"github.com/docker/docker/api/types/image"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/agent"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -30,7 +30,7 @@ func (d *dockerd) userImage(ctx context.Context, node topologies.Node, note func
 		return nil, ctx.Err()
 	}
 	if err != nil {
-		return nil, &backend.HostError{
+		return nil, &result.HostError{
 			Cause: node.Place.Errorf("the image %s of node %s is not on this host, and could not be pulled: %v", node.Image, node.Name, err).Error(),
 			Fix:   fmt.Sprintf("check its name; or build it, load it, or log in and `docker pull %s`", node.Image),
 		}

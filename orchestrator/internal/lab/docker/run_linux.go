@@ -13,15 +13,22 @@ import (
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
 	"github.com/meshbed/meshbed/orchestrator/internal/backend/capacity"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab"
+	"github.com/meshbed/meshbed/orchestrator/internal/lab/agent"
 	"github.com/meshbed/meshbed/orchestrator/internal/lab/daemons"
-	"github.com/meshbed/meshbed/orchestrator/internal/lab/netns"
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/internal/lab/supervisor"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
+var supervised = supervisor.Backend[[]agent.Node]{Name: backend.Docker, Open: func(job backend.Job, nodes []agent.Node) (lab.Machines, error) {
+	return agent.Connect(job.Plan, nodes)
+}}
+
+func init() { supervised.TakeOver() }
+
 // Run plays a job that has passed Check in containers of its own. When the context
 // ends first, the result holds what was measured until then. No container outlives the call.
-func Run(ctx context.Context, job backend.Job) (*measure.Result, error) {
+func Run(ctx context.Context, job backend.Job) (*result.Result, error) {
 	d, err := connect(ctx)
 	if err != nil {
 		return nil, err
@@ -39,16 +46,16 @@ func Run(ctx context.Context, job backend.Job) (*measure.Result, error) {
 		return nil, errors.Join(err, l.remove(ctx))
 	}
 	setup := time.Since(began)
-	result, err := netns.RunOn(ctx, job, l.nodes)
-	if result == nil {
+	res, err := supervised.Run(ctx, job, l.nodes)
+	if res == nil {
 		return nil, errors.Join(err, l.remove(ctx))
 	}
 	ended := time.Now()
 	if err := l.remove(ctx); err != nil {
 		job.Warn(err.Error())
 	}
-	result.Host.SetupS, result.Host.TeardownS = longer(result.Host.SetupS, setup), longer(result.Host.TeardownS, time.Since(ended))
-	return result, err
+	res.Host.SetupS, res.Host.TeardownS = longer(res.Host.SetupS, setup), longer(res.Host.TeardownS, time.Since(ended))
+	return res, err
 }
 
 // longer adds a time to some seconds, to the millisecond.
@@ -102,7 +109,7 @@ func requireStatic() error {
 	}
 	for _, path := range []string{self, holsrd} {
 		if !isStatic(path) {
-			return &backend.HostError{
+			return &result.HostError{
 				Cause: path + " is linked dynamically, and must run inside the nodes' images",
 				Fix:   "build it with CGO_ENABLED=0, as `make build` does",
 			}

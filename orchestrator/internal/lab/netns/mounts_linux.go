@@ -11,26 +11,12 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/lab"
+	"github.com/meshbed/meshbed/orchestrator/internal/lab/supervisor"
 	"github.com/meshbed/meshbed/topologies"
 )
 
 // labDir holds the lab's own files. It is in memory, and seen only inside the lab.
 const labDir = "/run/meshbed-lab"
-
-// isolate gives the supervisor mounts of its own, with a /proc for its PID namespace.
-func isolate() error {
-	if err := mount("", "/", "", unix.MS_REC|unix.MS_PRIVATE); err != nil {
-		return err
-	}
-	return mount("proc", "/proc", "proc", unix.MS_NOSUID|unix.MS_NODEV|unix.MS_NOEXEC)
-}
-
-func mount(source, target, kind string, flags uintptr) error {
-	if err := unix.Mount(source, target, kind, flags, ""); err != nil {
-		return fmt.Errorf("mount %s: %w", target, err)
-	}
-	return nil
-}
 
 // underRun lists the entries of /run through which any of the paths leads, as
 // on systems that keep programs or removable disks there.
@@ -62,14 +48,14 @@ func coverRun(source, kind string, flags uintptr, kept []string) error {
 		defer unix.Close(fd)
 		handles[i] = fd
 	}
-	if err := mount(source, "/run", kind, flags); err != nil {
+	if err := supervisor.Mount(source, "/run", kind, flags); err != nil {
 		return err
 	}
 	for i, dir := range kept {
 		if err := os.MkdirAll(dir, 0o755); err != nil {
 			return err
 		}
-		if err := mount(fmt.Sprintf("/proc/self/fd/%d", handles[i]), dir, "", unix.MS_BIND|unix.MS_REC); err != nil {
+		if err := supervisor.Mount(fmt.Sprintf("/proc/self/fd/%d", handles[i]), dir, "", unix.MS_BIND|unix.MS_REC); err != nil {
 			return err
 		}
 	}
@@ -93,7 +79,7 @@ func replaceFile(path, content string) error {
 	if err := os.WriteFile(own, []byte(content), 0o644); err != nil {
 		return err
 	}
-	return mount(own, path, "", unix.MS_BIND)
+	return supervisor.Mount(own, path, "", unix.MS_BIND)
 }
 
 // becomeNode gives the calling thread a node's hostname, /run and /sys. There
@@ -107,6 +93,6 @@ func becomeNode(hostname, runDir string, kept []string) error {
 	}
 	// /sys/class/net shows the interfaces of whoever mounted it. Some containers
 	// forbid another mount, and then it stays the host's.
-	_ = mount("sysfs", "/sys", "sysfs", unix.MS_RDONLY|unix.MS_NOSUID|unix.MS_NODEV|unix.MS_NOEXEC)
+	_ = supervisor.Mount("sysfs", "/sys", "sysfs", unix.MS_RDONLY|unix.MS_NOSUID|unix.MS_NODEV|unix.MS_NOEXEC)
 	return coverRun(runDir, "", unix.MS_BIND, kept)
 }

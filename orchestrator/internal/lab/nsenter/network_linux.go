@@ -44,13 +44,13 @@ func visit(fn func() error) error {
 		return fmt.Errorf("open this thread's network namespace: %w", err)
 	}
 	defer home.Close()
-	result := fn()
+	res := fn()
 	if err := netns.Set(home); err != nil {
 		// The thread stays locked, so that it ends with its goroutine.
 		return fmt.Errorf("leave a network namespace: %w", err)
 	}
 	runtime.UnlockOSThread()
-	return result
+	return res
 }
 
 // Each calls fn with 0 … n-1 on all processors, and stops at the first error.

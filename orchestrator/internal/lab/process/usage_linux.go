@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/meshbed/meshbed/orchestrator/internal/format/procfs"
 )
 
 // TreeTime adds up the use of the processor by a process and its living descendants.
@@ -19,7 +21,7 @@ func TreeTime(pid int) (total Time) {
 			total.Running += time.Duration(ran.Nano())
 		}
 		for _, thread := range threads {
-			if fields := strings.Fields(read(thread + "/schedstat")); len(fields) > 1 {
+			if fields := strings.Fields(procfs.Read(thread + "/schedstat")); len(fields) > 1 {
 				waited, _ := strconv.ParseInt(fields[1], 10, 64)
 				total.Waiting += time.Duration(waited)
 			}
@@ -40,7 +42,7 @@ func TreeState(pid int) (worst State) {
 
 func threadState(thread string) State {
 	// The state follows the name, which is in brackets and may hold any.
-	stat := read(thread + "/stat")
+	stat := procfs.Read(thread + "/stat")
 	state, _, _ := strings.Cut(strings.TrimSpace(stat[strings.LastIndexByte(stat, ')')+1:]), " ")
 	switch state {
 	case "R":
@@ -51,7 +53,7 @@ func threadState(thread string) State {
 		return Stopped
 	case "S":
 		// A frozen cgroup looks asleep, but in the kernel's signal handling, where nothing else sleeps.
-		if where := read(thread + "/wchan"); where == "do_freezer_trap" || where == "get_signal" {
+		if where := procfs.Read(thread + "/wchan"); where == "do_freezer_trap" || where == "get_signal" {
 			return Stopped
 		}
 	}
@@ -61,19 +63,9 @@ func threadState(thread string) State {
 // TreeMemory adds up the proportional set size, in KiB, of a process and its descendants.
 func TreeMemory(pid int) (total int64) {
 	walk(pid, func(pid int, _ []string) {
-		total += Figure(fmt.Sprintf("/proc/%d/smaps_rollup", pid), "Pss:")
+		total += procfs.Figure(fmt.Sprintf("/proc/%d/smaps_rollup", pid), "Pss:")
 	})
 	return total
-}
-
-// Figure returns the number after a label in a file of /proc, or 0. With no label it is the file's first word.
-func Figure(path, label string) int64 {
-	_, rest, _ := strings.Cut(read(path), label)
-	for word := range strings.FieldsSeq(rest) {
-		figure, _ := strconv.ParseInt(word, 10, 64)
-		return figure
-	}
-	return 0
 }
 
 // OwnTime is how long this program has run on the processor.
@@ -94,22 +86,10 @@ func walk(pid int, visit func(pid int, threads []string)) {
 	}
 	visit(pid, threads)
 	for _, thread := range threads {
-		for word := range strings.FieldsSeq(read(thread + "/children")) {
+		for word := range strings.FieldsSeq(procfs.Read(thread + "/children")) {
 			if child, err := strconv.Atoi(word); err == nil {
 				walk(child, visit)
 			}
 		}
 	}
-}
-
-// read returns the start of a small file, in a third of the system calls of os.ReadFile.
-func read(path string) string {
-	fd, err := unix.Open(path, unix.O_RDONLY|unix.O_CLOEXEC, 0)
-	if err != nil {
-		return ""
-	}
-	defer unix.Close(fd)
-	var buffer [4096]byte
-	n, _ := unix.Read(fd, buffer[:])
-	return string(buffer[:max(n, 0)])
 }

@@ -26,7 +26,7 @@ func TestNetworksAreReachedWhenEveryJoinedNodeHasAWayToAGateway(t *testing.T) {
 	plan.Nodes[0].Announce, plan.Nodes[4].Announce = []netip.Prefix{lan}, []netip.Prefix{lan}
 	plan.Nodes[2].Announce = []netip.Prefix{netip.MustParsePrefix("0.0.0.0/0")}
 	n := New(plan)
-	s := NewStatic(n)
+	s := NewStatic(n.plan)
 	step := func(what string, want bool) {
 		t.Helper()
 		if n.NetworksReached() != want {

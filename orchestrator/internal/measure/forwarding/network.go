@@ -1,6 +1,7 @@
 // Package forwarding mirrors the nodes' forwarding tables and the links that
-// are up, and follows packets through them as the kernels would. It takes no
-// locks and keeps no time: package measure does both.
+// are up, and follows packets through them as the kernels would. A Network takes no
+// locks and keeps no time: package measure does both. Static computes shortest paths
+// for the back ends.
 package forwarding
 
 import (
@@ -16,13 +17,9 @@ const nowhere = -1
 
 // Network is the forwarding state of every node of a plan.
 type Network struct {
-	plan   *topologies.Plan
+	graph
 	tables []table
-	alive  []bool
 	ports  map[netip.Addr]impairments.Port
-	up     map[direction]bool
-	// peers lists the two-way links of each node.
-	peers [][]peer
 
 	// Destinations are the main addresses. They are ranked by address, so
 	// that a prefix covers a range of ranks.
@@ -36,14 +33,7 @@ type Network struct {
 	announced announcements
 }
 
-type direction struct{ from, to impairments.Port }
-
-type peer struct {
-	node int32
-	direction
-}
-
-// Bytes is the least memory that the Network of a plan takes, with its Static.
+// Bytes is the least memory that the Network of a plan takes, with that of its Static.
 func Bytes(plan *topologies.Plan) int64 {
 	const perHostRoute, perStaticRoute = 2, 8
 	bytes := perHostRoute * int64(len(plan.Nodes)) * int64(len(plan.Nodes))
@@ -59,12 +49,9 @@ func Bytes(plan *topologies.Plan) int64 {
 func New(plan *topologies.Plan) *Network {
 	count := len(plan.Nodes)
 	n := &Network{
-		plan:       plan,
+		graph:      newGraph(plan),
 		tables:     make([]table, count),
-		alive:      make([]bool, count),
 		ports:      make(map[netip.Addr]impairments.Port, len(plan.Ports)),
-		up:         map[direction]bool{},
-		peers:      make([][]peer, count),
 		ranked:     make([]int32, count),
 		rank:       make([]int32, count),
 		hostRoutes: make([]uint16, count*count),
@@ -74,7 +61,7 @@ func New(plan *topologies.Plan) *Network {
 		n.ports[port.Address] = impairments.Port(i)
 	}
 	for node := range count {
-		n.alive[node], n.ranked[node] = true, int32(node)
+		n.ranked[node] = int32(node)
 	}
 	slices.SortFunc(n.ranked, func(a, b int32) int { return n.mainAddress(a).Compare(n.mainAddress(b)) })
 	for rank, node := range n.ranked {
@@ -110,41 +97,17 @@ func (n *Network) SetAlive(node int, alive bool) {
 
 // SetLink records one direction of a link, and reports whether that brought it up or down.
 func (n *Network) SetLink(from, to impairments.Port, up bool) (changed bool) {
-	forward, reverse := direction{from, to}, direction{to, from}
-	if n.up[forward] == up {
+	if !n.setLink(from, to, up) {
 		return false
 	}
-	if up {
-		n.up[forward] = true
-	} else {
-		delete(n.up, forward)
-	}
-	a, b := n.plan.Ports[from].Node, n.plan.Ports[to].Node
-	hops := n.tables[a].hops
+	forward, hops := direction{from, to}, n.tables[n.plan.Ports[from].Node].hops
 	for i := range hops {
 		if hops[i].direction == forward {
 			hops[i].next = n.across(forward)
 		}
 	}
-	if n.up[reverse] {
-		n.setPeer(a, peer{int32(b), forward}, up)
-		n.setPeer(b, peer{int32(a), reverse}, up)
-	}
 	n.survey.graphChanged = true
 	return true
-}
-
-// TwoWay reports whether both directions between two ports are up.
-func (n *Network) TwoWay(a, b impairments.Port) bool {
-	return n.up[direction{a, b}] && n.up[direction{b, a}]
-}
-
-func (n *Network) setPeer(node int, p peer, linked bool) {
-	if linked {
-		n.peers[node] = append(n.peers[node], p)
-		return
-	}
-	n.peers[node] = slices.DeleteFunc(n.peers[node], func(q peer) bool { return q == p })
 }
 
 // across returns the node at the far end of a direction that is up.
@@ -165,28 +128,4 @@ func (n *Network) facing(from impairments.Port, address netip.Addr) impairments.
 		}
 	}
 	return nowhere
-}
-
-// search fills distance with the hops from a node to each live node over
-// two-way links, and returns the nodes reached, nearest first, in order[:0].
-// It passes over every node whose distance is not nowhere.
-func (n *Network) search(from int32, distance, order []int32) []int32 {
-	distance[from] = 0
-	order = append(order[:0], from)
-	for i := 0; i < len(order); i++ {
-		at := order[i]
-		for _, p := range n.peers[at] {
-			if distance[p.node] == nowhere && n.alive[p.node] {
-				distance[p.node] = distance[at] + 1
-				order = append(order, p.node)
-			}
-		}
-	}
-	return order
-}
-
-func fill(values []int32, value int32) {
-	for i := range values {
-		values[i] = value
-	}
 }

@@ -158,6 +158,15 @@ func setTwoWay(n *Network, a, b int, up bool) {
 }
 
 func apply(n *Network, s *Static) {
+	for d := range s.graph.up {
+		s.SetLinks(impairments.Link{From: d.from, To: d.to, Up: n.up[d]})
+	}
+	for d := range n.up {
+		s.SetLinks(impairments.Link{From: d.from, To: d.to, Up: true})
+	}
+	for node, alive := range n.alive {
+		s.SetAlive(node, alive)
+	}
 	s.Update(func(node int, changes []daemon.RouteChange) {
 		for _, change := range changes {
 			n.SetRoute(node, change)
@@ -168,7 +177,7 @@ func apply(n *Network, s *Static) {
 func TestStaticRoutesFollowTheLinksOnShortestPaths(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 0))
 	n := New(testPlan(12))
-	s := NewStatic(n)
+	s := NewStatic(n.plan)
 	for step := range 200 {
 		a := random.IntN(12)
 		setTwoWay(n, a, (a+1+random.IntN(11))%12, random.IntN(3) == 0)
@@ -190,7 +199,7 @@ func TestAnAnnouncedNetworkIsReachedAtTheNearestGateway(t *testing.T) {
 	for node := range 4 {
 		setTwoWay(n, node, node+1, true)
 	}
-	apply(n, NewStatic(n))
+	apply(n, NewStatic(n.plan))
 	if path, arrives := n.Path(3, netip.MustParseAddr("192.0.2.9")); !arrives || !slices.Equal(path, []int{3, 4}) {
 		t.Errorf("path %v, arrives %v", path, arrives)
 	}
@@ -205,7 +214,7 @@ func BenchmarkReach(b *testing.B) {
 				setTwoWay(n, node, (node+1)%(side*side), true)
 				setTwoWay(n, node, (node+side)%(side*side), true)
 			}
-			apply(n, NewStatic(n))
+			apply(n, NewStatic(n.plan))
 			for up := false; b.Loop(); up = !up {
 				setTwoWay(n, 0, 1, up)
 				n.Reach()

@@ -3,6 +3,7 @@ package forwarding
 import (
 	"net/netip"
 	"slices"
+	"sync"
 
 	"github.com/meshbed/meshbed/daemon"
 	"github.com/meshbed/meshbed/impairments"
@@ -11,14 +12,18 @@ import (
 
 // Static works out the routes of the nodes that have `protocol: static`:
 // shortest paths over the two-way links, to every address and announced network.
+// A back end tells it of links and nodes at any time, and calls Update one call at a time.
 type Static struct {
-	network *Network
-	nodes   []int32
-	targets []target
+	// mu guards the graph, relinked and restarted.
+	mu       sync.Mutex
+	graph    graph
+	relinked bool
+	nodes    []int32
+	targets  []target
 	// given[i][j] is the first link from nodes[i] toward targets[j], as last handed out.
 	given [][]direction
-	// doubted marks the nodes whose tables may not hold what was handed out.
-	doubted map[int32]bool
+	// restarted marks the nodes whose tables may not hold what was handed out.
+	restarted map[int32]bool
 }
 
 // target is a prefix and the nodes that have it. The nearest of them is routed to.
@@ -29,13 +34,13 @@ type target struct {
 
 var unrouted = direction{nowhere, nowhere}
 
-// NewStatic returns the static routing of a network, with no route handed out.
-func NewStatic(n *Network) *Static {
-	s := &Static{network: n, doubted: map[int32]bool{}}
-	for _, port := range n.plan.Ports {
+// NewStatic returns the static routing of a plan, with every node alive and no link up.
+func NewStatic(plan *topologies.Plan) *Static {
+	s := &Static{graph: newGraph(plan), restarted: map[int32]bool{}}
+	for _, port := range plan.Ports {
 		s.targets = append(s.targets, target{hostPrefix(port.Address), []int32{int32(port.Node)}})
 	}
-	for i, node := range n.plan.Nodes {
+	for i, node := range plan.Nodes {
 		for _, prefix := range node.Announce {
 			at := slices.IndexFunc(s.targets, func(t target) bool { return t.prefix == prefix })
 			if at < 0 {
@@ -53,25 +58,49 @@ func NewStatic(n *Network) *Static {
 	return s
 }
 
-// Restart has the next Update hand out all of a node's routes, whether its table was lost or kept.
-func (s *Static) Restart(node int) { s.doubted[int32(node)] = true }
+// SetLinks takes the new state of some directions of links.
+func (s *Static) SetLinks(links ...impairments.Link) {
+	if len(s.nodes) == 0 {
+		return
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, link := range links {
+		s.relinked = s.graph.setLink(link.From, link.To, link.Up) || s.relinked
+	}
+}
 
-// Update hands apply, node by node, the changes that bring the live nodes' routes
-// in line with the links. They hold until it returns.
+// SetAlive takes a node's going or return. After a return, all its routes are handed out again, whether its table was lost or kept.
+func (s *Static) SetAlive(node int, alive bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.graph.alive[node] != alive {
+		s.graph.alive[node], s.restarted[int32(node)], s.relinked = alive, alive, true
+	}
+}
+
+// Update hands apply, node by node, the changes that bring the live nodes' routes in line
+// with the links. They hold until it returns. It costs nothing while nothing has changed.
 func (s *Static) Update(apply func(node int, changes []daemon.RouteChange)) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.relinked {
+		return
+	}
+	s.relinked = false
 	var changes []daemon.RouteChange
-	n := s.network
-	distance := make([]int32, len(n.tables))
-	first := make([]direction, len(n.tables))
-	order := make([]int32, 0, len(n.tables))
+	n := &s.graph
+	distance := make([]int32, len(n.alive))
+	first := make([]direction, len(n.alive))
+	order := make([]int32, 0, len(n.alive))
 	for i, node := range s.nodes {
 		if !n.alive[node] {
 			continue
 		}
 		fill(distance, nowhere)
 		n.firstLinks(n.search(node, distance, order), distance, first)
-		doubted := s.doubted[node]
-		delete(s.doubted, node)
+		restarted := s.restarted[node]
+		delete(s.restarted, node)
 		for j, t := range s.targets {
 			link, hops := unrouted, int32(nowhere)
 			for _, owner := range t.owners {
@@ -79,20 +108,22 @@ func (s *Static) Update(apply func(node int, changes []daemon.RouteChange)) {
 					link, hops = first[owner], d
 				}
 			}
-			if link != s.given[i][j] || doubted && link != unrouted {
+			if link != s.given[i][j] || restarted && link != unrouted {
 				changes = append(changes, s.change(int(node), t.prefix, s.given[i][j], link, int(hops)))
 				s.given[i][j] = link
 			}
 		}
 		if len(changes) > 0 {
+			s.mu.Unlock() // links must not wait for the kernel
 			apply(int(node), changes)
+			s.mu.Lock()
 			changes = changes[:0]
 		}
 	}
 }
 
 func (s *Static) change(node int, prefix netip.Prefix, old, link direction, hops int) daemon.RouteChange {
-	plan := s.network.plan
+	plan := s.graph.plan
 	removed := link == unrouted
 	if removed {
 		link, hops = old, 0
@@ -108,11 +139,11 @@ func (s *Static) change(node int, prefix netip.Prefix, old, link direction, hops
 // firstLinks fills first with the link by which order[0] reaches each node of
 // order. Of equal paths it takes the lowest ports, so that the choice does not
 // depend on the order in which links came up.
-func (n *Network) firstLinks(order, distance []int32, first []direction) {
+func (g *graph) firstLinks(order, distance []int32, first []direction) {
 	first[order[0]] = unrouted
 	for _, node := range order[1:] {
-		best := direction{impairments.Port(len(n.plan.Ports)), 0}
-		for _, p := range n.peers[node] {
+		best := direction{impairments.Port(len(g.plan.Ports)), 0}
+		for _, p := range g.peers[node] {
 			if distance[p.node] != distance[node]-1 {
 				continue
 			}

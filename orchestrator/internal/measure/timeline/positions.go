@@ -12,7 +12,7 @@ import (
 const gridSize = 16000
 
 // place fills in the positions, from the plan where it has them and otherwise from a layout of the links.
-func (r *Recorder) place(t *Timeline, end time.Duration) {
+func (r *Builder) place(t *Timeline, end time.Duration) {
 	positions := newJournal(len(t.Nodes), t.LastFrame, positionBudget)
 	for 2*len(t.Nodes)*(t.LastFrame/positions.stride) > positionBudget.changes {
 		positions.stride *= 2
@@ -66,7 +66,7 @@ func (r *Recorder) place(t *Timeline, end time.Duration) {
 }
 
 // neighbours returns, for each of the nodes, those of them that it was ever linked with, as indexes of nodes.
-func (r *Recorder) neighbours(nodes []int) [][]int {
+func (r *Builder) neighbours(nodes []int) [][]int {
 	index := make(map[int]int, len(nodes))
 	for i, node := range nodes {
 		index[node] = i

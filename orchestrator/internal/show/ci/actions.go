@@ -9,9 +9,9 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/report"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -26,31 +26,31 @@ func AnnotateError(log io.Writer, err error) {
 
 // ReportRun annotates what failed in a run and adds it to the job summary,
 // under GitHub Actions. source is the scenario's file.
-func ReportRun(log io.Writer, source string, result *measure.Result) error {
+func ReportRun(log io.Writer, source string, res *result.Result) error {
 	if !underActions() {
 		return nil
 	}
 	var expectations [][]string
-	for _, e := range result.Expectations {
+	for _, e := range res.Expectations {
 		mark := "ok"
 		if !e.OK {
 			mark = "FAILED"
-			if result.Verdict == measure.Fail {
+			if res.Verdict == result.Fail {
 				annotate(log, topologies.Place{File: source, Line: e.Line}, "Expectation failed", caseName(e)+": measured "+e.Value.String())
 			}
 		}
 		expectations = append(expectations, []string{mark, caseName(e), e.Value.String()})
 	}
-	text := fmt.Sprintf("### %s: %s\n\n%s.\n\n", markdown(result.Scenario), strings.ToUpper(summary.Verdict(result)), summary.Outcome(result))
-	for _, problem := range result.Problems {
-		annotate(log, topologies.Place{File: source}, "Run "+string(result.Verdict), problem)
+	text := fmt.Sprintf("### %s: %s\n\n%s.\n\n", markdown(res.Scenario), strings.ToUpper(summary.Verdict(res)), summary.Outcome(res))
+	for _, problem := range res.Problems {
+		annotate(log, topologies.Place{File: source}, "Run "+string(res.Verdict), problem)
 		text += "- " + markdown(problem) + "\n"
 	}
-	for _, note := range result.Notes {
+	for _, note := range res.Notes {
 		text += "- " + markdown(note) + "\n"
 	}
 	text += table([]string{"", "Expectation", "Measured"}, expectations)
-	return appendSummary(text + table([]string{"Figure", "Value"}, summary.Figures(result)))
+	return appendSummary(text + table([]string{"Figure", "Value"}, summary.Figures(res)))
 }
 
 // ReportTable adds a table to the job summary, under GitHub Actions.

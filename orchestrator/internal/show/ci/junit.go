@@ -12,8 +12,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -50,25 +50,25 @@ type reason struct {
 // the run itself is added where there is no expectation, or where something
 // else went wrong. The expectations of a run that is invalid or was
 // interrupted count as skipped, since their values prove nothing.
-func WriteJUnit(path string, result *measure.Result) error {
-	suite := testSuite{Name: result.Scenario, Time: fmt.Sprintf("%.3f", result.Host.WallS)}
-	void := result.Verdict == measure.Invalid || result.Verdict == measure.Interrupted
-	for _, e := range result.Expectations {
-		c := testCase{Name: caseName(e), ClassName: result.Scenario, Output: "measured " + e.Value.String()}
+func WriteJUnit(path string, res *result.Result) error {
+	suite := testSuite{Name: res.Scenario, Time: fmt.Sprintf("%.3f", res.Host.WallS)}
+	void := res.Verdict == result.Invalid || res.Verdict == result.Interrupted
+	for _, e := range res.Expectations {
+		c := testCase{Name: caseName(e), ClassName: res.Scenario, Output: "measured " + e.Value.String()}
 		switch {
 		case void:
-			c.Skipped = &reason{Message: "the run is " + string(result.Verdict)}
+			c.Skipped = &reason{Message: "the run is " + string(res.Verdict)}
 			suite.Skipped++
 		case !e.OK:
-			c.Failure = &reason{c.Output, failureText(result, e)}
+			c.Failure = &reason{c.Output, failureText(res, e)}
 			suite.Failures++
 		}
 		suite.Cases = append(suite.Cases, c)
 	}
-	whole, problems := testCase{Name: "the run completes", ClassName: result.Scenario}, strings.Join(result.Problems, "\n")
+	whole, problems := testCase{Name: "the run completes", ClassName: res.Scenario}, strings.Join(res.Problems, "\n")
 	switch {
 	case void:
-		whole.Error = &reason{summary.Outcome(result), cmp.Or(problems, summary.Outcome(result))}
+		whole.Error = &reason{summary.Outcome(res), cmp.Or(problems, summary.Outcome(res))}
 		suite.Errors++
 	case problems != "":
 		first, _, _ := strings.Cut(problems, "\n")
@@ -94,15 +94,15 @@ func WriteJUnit(path string, result *measure.Result) error {
 }
 
 // failureText is a failure's body, which is all that GitLab shows of it.
-func failureText(result *measure.Result, e measure.Expectation) string {
+func failureText(res *result.Result, e result.Expectation) string {
 	text := fmt.Sprintf("expected %s\nmeasured %v\n", caseName(e), e.Value)
 	if e.Line > 0 {
-		text += fmt.Sprintf("at line %d of the scenario %s\n", e.Line, result.Scenario)
+		text += fmt.Sprintf("at line %d of the scenario %s\n", e.Line, res.Scenario)
 	}
-	for _, figure := range summary.Figures(result) {
+	for _, figure := range summary.Figures(res) {
 		text += "\n" + strings.Join(figure, ": ")
 	}
-	return strings.Join(append([]string{text}, result.Notes...), "\n")
+	return strings.Join(append([]string{text}, res.Notes...), "\n")
 }
 
 // CheckJUnit refuses a path for the report that would overwrite anything but an earlier JUnit report.
@@ -134,7 +134,7 @@ func isJUnit(path string) bool {
 	}
 }
 
-func caseName(e measure.Expectation) string {
+func caseName(e result.Expectation) string {
 	if e.AtS != nil {
 		return fmt.Sprintf("%s at %g s", e.Expression, *e.AtS)
 	}

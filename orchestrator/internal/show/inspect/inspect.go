@@ -10,6 +10,7 @@ import (
 
 	"github.com/meshbed/meshbed/impairments"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -17,16 +18,16 @@ import (
 type View struct {
 	Scenario string `json:"scenario"`
 	// Format is that of an imported topology.
-	Format    string          `json:"format,omitempty"`
-	Seed      uint64          `json:"seed"`
-	DurationS float64         `json:"duration_s"`
-	WarmupS   float64         `json:"warmup_s"`
-	AtS       float64         `json:"at_s"`
-	Size      measure.Size    `json:"size"`
-	Nodes     map[string]Node `json:"nodes"`
-	Links     []Link          `json:"links"`
-	Notes     []string        `json:"notes"`
-	Warnings  []string        `json:"warnings"`
+	Format    string              `json:"format,omitempty"`
+	Seed      uint64              `json:"seed"`
+	DurationS float64             `json:"duration_s"`
+	WarmupS   float64             `json:"warmup_s"`
+	AtS       float64             `json:"at_s"`
+	Size      result.Size         `json:"size"`
+	Nodes     map[string]Node     `json:"nodes"`
+	Links     []result.LinkStatus `json:"links"`
+	Notes     []string            `json:"notes"`
+	Warnings  []string            `json:"warnings"`
 
 	plan *topologies.Plan
 }
@@ -40,27 +41,6 @@ type Node struct {
 	Protocol  string            `json:"protocol"`
 }
 
-// Link joins two nodes on one radio. Its own fields describe the direction
-// from the first to the second. With a loss of 1 a direction is down.
-type Link struct {
-	Between [2]string `json:"between"`
-	Radio   string    `json:"radio"`
-	// Down says that both directions are.
-	Down bool `json:"down,omitempty"`
-	Direction
-	// Reverse is there where it differs.
-	Reverse *Direction `json:"reverse,omitempty"`
-}
-
-// Direction is one direction of a link.
-type Direction struct {
-	DelayMs  float64 `json:"delay_ms"`
-	JitterMs float64 `json:"jitter_ms"`
-	Loss     float64 `json:"loss"`
-	// RateBps is a limit of the link's own, beside its radio's.
-	RateBps int64 `json:"rate_bps,omitempty"`
-}
-
 type ends [2]impairments.Port
 
 // At describes a plan at a time.
@@ -68,7 +48,7 @@ func At(plan *topologies.Plan, at time.Duration) *View {
 	view := &View{
 		Scenario: plan.Name, Format: plan.Format, Seed: plan.Seed,
 		DurationS: plan.Duration.Seconds(), WarmupS: plan.Warmup.Seconds(), AtS: at.Seconds(),
-		Nodes: make(map[string]Node, len(plan.Nodes)), Links: []Link{},
+		Nodes: make(map[string]Node, len(plan.Nodes)), Links: []result.LinkStatus{},
 		Notes: append([]string{}, plan.Notes...), Warnings: append([]string{}, plan.Warnings...),
 		plan: plan,
 	}
@@ -94,7 +74,7 @@ func At(plan *topologies.Plan, at time.Duration) *View {
 			delete(up, ends{link.From, link.To})
 		}
 	}
-	view.Size = measure.Size{Nodes: len(plan.Nodes), Links: len(ever)}
+	view.Size = result.Size{Nodes: len(plan.Nodes), Links: len(ever)}
 	view.addLinks(up)
 	return view
 }
@@ -127,9 +107,9 @@ func (v *View) addLinks(up map[ends]impairments.Link) {
 }
 
 // DescribeLink describes a link by one direction and the one back.
-func DescribeLink(plan *topologies.Plan, both [2]impairments.Link) Link {
+func DescribeLink(plan *topologies.Plan, both [2]impairments.Link) result.LinkStatus {
 	from, to := plan.Ports[both[0].From], plan.Ports[both[0].To]
-	link := Link{
+	link := result.LinkStatus{
 		Between:   [2]string{plan.Nodes[from.Node].Name, plan.Nodes[to.Node].Name},
 		Radio:     plan.Radios[from.Radio].Name,
 		Down:      !both[0].Up && !both[1].Up,
@@ -141,9 +121,9 @@ func DescribeLink(plan *topologies.Plan, both [2]impairments.Link) Link {
 	return link
 }
 
-func describeDirection(link impairments.Link) Direction {
+func describeDirection(link impairments.Link) result.Direction {
 	if !link.Up {
-		return Direction{Loss: 1}
+		return result.Direction{Loss: 1}
 	}
-	return Direction{measure.Milliseconds(link.Delay), measure.Milliseconds(link.Jitter), link.Loss, int64(link.Rate)}
+	return result.Direction{DelayMs: measure.Milliseconds(link.Delay), JitterMs: measure.Milliseconds(link.Jitter), Loss: link.Loss, RateBps: int64(link.Rate)}
 }

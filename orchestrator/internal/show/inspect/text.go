@@ -1,20 +1,19 @@
 package inspect
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"strings"
 
 	"github.com/meshbed/meshbed/impairments"
-	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
+	"github.com/meshbed/meshbed/orchestrator/internal/format/plain"
 )
 
 // Write prints the view for a person.
 func (v *View) Write(w io.Writer) error {
-	page, plan := summary.NewPage(w), v.plan
+	page, plan := plain.NewPage(w), v.plan
 	page.Line(fmt.Sprintf("%s: %s, %s; %v with %v of warm-up, seed %d", v.Scenario,
-		summary.Count(v.Size.Nodes, "node"), summary.Count(v.Size.Links, "link"), plan.Duration, plan.Warmup, v.Seed))
+		plain.Count(v.Size.Nodes, "node"), plain.Count(v.Size.Links, "link"), plan.Duration, plan.Warmup, v.Seed))
 	if v.Format != "" {
 		page.Line("format: " + v.Format)
 	}
@@ -42,7 +41,7 @@ func (v *View) radioRows() (rows [][]string) {
 	for _, radio := range v.plan.Radios {
 		rate, reach, access := "no rate limit", "listed links", "ideal"
 		if radio.Rate > 0 {
-			rate = summary.Rate(float64(radio.Rate))
+			rate = plain.Rate(float64(radio.Rate))
 		}
 		if radio.Range > 0 {
 			reach = fmt.Sprintf("range %g m", float64(radio.Range))
@@ -73,49 +72,14 @@ func (v *View) nodeRows() (rows [][]string) {
 
 func (v *View) linkRows() (rows [][]string) {
 	for _, link := range v.Links {
-		rows = append(rows, link.Row())
+		rows = append(rows, link.Row()) //nolint:staticcheck // deprecated for other programs only
 	}
 	return rows
 }
 
-// Row gives the link as a row of a table.
-func (l Link) Row() []string {
-	arrow, described := "<->", l.String()
-	switch {
-	case l.Down:
-		arrow, described = "-x-", "down"
-	case l.Reverse == nil:
-	case l.Reverse.Loss == 1:
-		arrow = " ->"
-	case l.Loss == 1:
-		arrow, described = "<- ", l.Reverse.String()
-	default:
-		described = cmp.Or(described, "unimpaired") + "; back: " + cmp.Or(l.Reverse.String(), "unimpaired")
-	}
-	return []string{l.Between[0], arrow, l.Between[1], l.Radio, described}
-}
-
-// String lists the impairments that are not zero.
-func (d Direction) String() string {
-	var parts []string
-	if d.DelayMs > 0 {
-		parts = append(parts, fmt.Sprintf("delay %g ms", d.DelayMs))
-	}
-	if d.JitterMs > 0 {
-		parts = append(parts, fmt.Sprintf("jitter %g ms", d.JitterMs))
-	}
-	if d.Loss > 0 {
-		parts = append(parts, "loss "+summary.Percent(&d.Loss))
-	}
-	if d.RateBps > 0 {
-		parts = append(parts, summary.Rate(float64(d.RateBps)))
-	}
-	return strings.Join(parts, ", ")
-}
-
 func (v *View) flowRows() (rows [][]string) {
 	for _, flow := range v.plan.Flows {
-		pairs, load := summary.Count(len(flow.Pairs), "pair"), "TCP"
+		pairs, load := plain.Count(len(flow.Pairs), "pair"), "TCP"
 		if len(flow.Pairs) == 1 {
 			pairs = v.plan.Nodes[flow.Pairs[0].From].Name + " -> " + v.plan.Nodes[flow.Pairs[0].To].Name
 		}

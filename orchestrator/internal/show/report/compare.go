@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 // Run is one of the runs of a comparison.
@@ -18,7 +18,7 @@ type Run struct {
 	Name string
 	// Settings has a value for each key of the comparison. Runs with the same settings are repetitions.
 	Settings []string
-	Result   *measure.Result
+	Result   *result.Result
 }
 
 func (r Run) partitioned() bool { return value(r.Result.ConnectivityMean) < 1 }
@@ -29,22 +29,22 @@ type metric struct {
 	top               float64
 	// listed is set for those that the tables have room for.
 	listed bool
-	of     func(*measure.Result) float64
+	of     func(*result.Result) float64
 }
 
 func metrics(runs []Run) []metric {
 	partitioned := slices.ContainsFunc(runs, Run.partitioned)
-	type result = *measure.Result
+	type res = *result.Result
 	return []metric{
-		{"delivery", "Delivery", "%", 100, true, func(r result) float64 { return 100 * value(r.Delivery.Ratio) }},
-		{"delay", "Mean delay", "ms", 0, true, func(r result) float64 { return value(r.Delivery.DelayMs.Mean) }},
-		{"control", "Control traffic", "kbit/s", 0, true, func(r result) float64 { return ratio(8*field(r, "control", "bytes")/1000, r.MeasuredS) }},
-		{"control-packets", "Control packets", "per s", 0, false, func(r result) float64 { return ratio(field(r, "control", "packets"), r.MeasuredS) }},
-		{"reachability", "Mean reachability", "%", 100, true, func(r result) float64 { return 100 * value(r.ReachabilityMean) }},
-		{"convergence", "Convergence", "s", 0, true, func(r result) float64 { return value(r.ConvergenceS) }},
-		{"connectivity", "Mean connectivity", "%", 100, partitioned, func(r result) float64 { return 100 * value(r.ConnectivityMean) }},
-		{"stretch", "Path stretch", "× shortest", 0, false, func(r result) float64 { return value(r.Stretch) }},
-		{"routes", "Routing table", "routes", 0, false, func(r result) float64 { return value(r.Routing.TableSize.Mean) }},
+		{"delivery", "Delivery", "%", 100, true, func(r res) float64 { return 100 * value(r.Delivery.Ratio) }},
+		{"delay", "Mean delay", "ms", 0, true, func(r res) float64 { return value(r.Delivery.DelayMs.Mean) }},
+		{"control", "Control traffic", "kbit/s", 0, true, func(r res) float64 { return ratio(8*field(r, "control", "bytes")/1000, r.MeasuredS) }},
+		{"control-packets", "Control packets", "per s", 0, false, func(r res) float64 { return ratio(field(r, "control", "packets"), r.MeasuredS) }},
+		{"reachability", "Mean reachability", "%", 100, true, func(r res) float64 { return 100 * value(r.ReachabilityMean) }},
+		{"convergence", "Convergence", "s", 0, true, func(r res) float64 { return value(r.ConvergenceS) }},
+		{"connectivity", "Mean connectivity", "%", 100, partitioned, func(r res) float64 { return 100 * value(r.ConnectivityMean) }},
+		{"stretch", "Path stretch", "× shortest", 0, false, func(r res) float64 { return value(r.Stretch) }},
+		{"routes", "Routing table", "routes", 0, false, func(r res) float64 { return value(r.Routing.TableSize.Mean) }},
 	}
 }
 
@@ -57,7 +57,7 @@ type group struct {
 }
 
 // counts reports whether a run's figures belong in a mean.
-func counts(r Run) bool { return r.Result.Verdict == measure.Pass || r.Result.Verdict == measure.Fail }
+func counts(r Run) bool { return r.Result.Verdict == result.Pass || r.Result.Verdict == result.Fail }
 
 // estimate also returns the number of runs that count but lack the figure.
 func (g group) estimate(m metric) (p Point, lacking int) {
@@ -109,7 +109,7 @@ func caveats(runs []Run) (notes []string) {
 		if counts(r) && r.partitioned() {
 			partitioned++
 		}
-		if counts(r) && slices.ContainsFunc(r.Result.Events, func(e measure.Event) bool { return e.RecoveryS == nil }) {
+		if counts(r) && slices.ContainsFunc(r.Result.Events, func(e result.Event) bool { return e.RecoveryS == nil }) {
 			unrecovered++
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 // maxOutput is how much of a command's output the page shows, from its end.
@@ -17,34 +17,34 @@ const maxOutput = 2000
 const maxEvents = 2000
 
 // details returns the tables at the foot of a run's page, leaving out the empty ones.
-func details(r *measure.Result) []Table {
+func details(r *result.Result) []Table {
 	return slices.DeleteFunc([]Table{flowTable(r), eventTable(r), controlTable(r), commandTable(r), hostTable(r)},
 		func(t Table) bool { return len(t.Rows) == 0 })
 }
 
-func eventTable(r *measure.Result) Table {
+func eventTable(r *result.Result) Table {
 	t := Table{
 		Title: "Events", Columns: []string{"Event", "Time", "Recovery", "Settled", "Cut off", "Caveat"},
 		Note: "Recovery is the time until routes first led to every joined node and announced network again, and settled until they did for the last time before the next event. " +
 			"Nodes that were cut off count in neither.",
 	}
-	for i, e := range slices.SortedStableFunc(slices.Values(r.Events), func(a, b measure.Event) int { return cmp.Compare(a.AtS, b.AtS) }) {
+	for i, e := range slices.SortedStableFunc(slices.Values(r.Events), func(a, b result.Event) int { return cmp.Compare(a.AtS, b.AtS) }) {
 		cutOff := absent
 		if e.CutOff != nil {
 			cutOff = count(*e.CutOff)
 		}
 		t.Rows = append(t.Rows, []string{strconv.Itoa(i+1) + ". " + e.Event, seconds(e.AtS), seconds(value(e.RecoveryS)), seconds(value(e.SettledS)), cutOff, e.Caveat})
 	}
-	if !slices.ContainsFunc(r.Events, func(e measure.Event) bool { return e.Caveat != "" }) {
+	if !slices.ContainsFunc(r.Events, func(e result.Event) bool { return e.Caveat != "" }) {
 		t.Columns = t.Columns[:len(t.Columns)-1]
 	}
 	if len(t.Rows) > maxEvents {
-		t.Rows, t.Note = t.Rows[:maxEvents], t.Note+" These are the first "+count(maxEvents)+"; "+measure.ResultFile+" has all."
+		t.Rows, t.Note = t.Rows[:maxEvents], t.Note+" These are the first "+count(maxEvents)+"; "+result.File+" has all."
 	}
 	return t
 }
 
-func flowTable(r *measure.Result) Table {
+func flowTable(r *result.Result) Table {
 	t := Table{Title: "Flows", Columns: []string{"Flow", "Sent", "Delivered", "Longest outage", "Goodput", "Mean delay", "99% within", "Hops", "Path at the end"}}
 	paths := false
 	for _, name := range slices.SortedFunc(maps.Keys(r.Flows), byNumberedName) {
@@ -67,7 +67,7 @@ func byNumberedName(a, b string) int {
 	return cmp.Or(cmp.Compare(strings.TrimRight(a, digits), strings.TrimRight(b, digits)), cmp.Compare(len(a), len(b)), cmp.Compare(a, b))
 }
 
-func controlTable(r *measure.Result) Table {
+func controlTable(r *result.Result) Table {
 	c := r.Control
 	t := Table{Title: "Control traffic", Note: "Counted on the wire, after the warm-up.", Columns: []string{"Type", "Sent", "Bytes", "Rate"}}
 	row := func(name string, sent, bytes int64) {
@@ -84,7 +84,7 @@ func controlTable(r *measure.Result) Table {
 	return t
 }
 
-func commandTable(r *measure.Result) Table {
+func commandTable(r *result.Result) Table {
 	t := Table{Title: "Commands", Columns: []string{"Command", "Exit code", "Output"}}
 	for _, name := range slices.Sorted(maps.Keys(r.Commands)) {
 		c := r.Commands[name]
@@ -97,7 +97,7 @@ func commandTable(r *measure.Result) Table {
 	return t
 }
 
-func hostTable(r *measure.Result) Table {
+func hostTable(r *result.Result) Table {
 	h := r.Host
 	t := Table{Title: "Cost on the host", Columns: []string{"Back end", "Wall time", "Testbed CPU"}}
 	row := []string{r.Backend, seconds(h.WallS), seconds(h.TestbedCPUS)}

@@ -10,14 +10,14 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 // maxKeys is how many differing keys still make a readable label. Scenarios that differ in more are told apart by name.
 const maxKeys = 4
 
 // CompareFolders compares runs that were made one by one. Their settings are the keys in which their saved scenarios differ.
-func CompareFolders(results []*measure.Result) Comparison {
+func CompareFolders(results []*result.Result) Comparison {
 	settings := make([]map[string]string, len(results))
 	var names []string
 	for i, r := range results {
@@ -48,7 +48,7 @@ func CompareFolders(results []*measure.Result) Comparison {
 }
 
 // savedSettings returns all that made a run what it was, apart from its seed, by dotted path.
-func savedSettings(r *measure.Result) map[string]string {
+func savedSettings(r *result.Result) map[string]string {
 	settings := map[string]string{}
 	var document yaml.Node
 	data, err := os.ReadFile(filepath.Join(r.Dir, "scenario.yaml"))
@@ -103,7 +103,7 @@ func differing(settings []map[string]string) []string {
 }
 
 // nameVariants replaces all settings by one: the scenario's name, with the first run's folder where that name is not enough.
-func nameVariants(results []*measure.Result, settings []map[string]string) []string {
+func nameVariants(results []*result.Result, settings []map[string]string) []string {
 	const key = "scenario"
 	labels := make([]string, len(results))
 	for i, r := range results {

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
-	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
+	"github.com/meshbed/meshbed/orchestrator/internal/format/plain"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 // absent stands for a figure that does not exist.
@@ -22,7 +22,7 @@ func value(v *float64) float64 {
 }
 
 // field is value for a counter, which may not have been measured.
-func field(r *measure.Result, path ...string) float64 { return value(r.Lookup(path).Number) }
+func field(r *result.Result, path ...string) float64 { return value(r.Lookup(path).Number) }
 
 // ratio returns NaN for a ratio of nothing.
 func ratio(part, whole float64) float64 {
@@ -79,14 +79,14 @@ func bitRate(bps float64) string {
 	if math.IsNaN(bps) {
 		return absent
 	}
-	return summary.Rate(bps)
+	return plain.Rate(bps)
 }
 
 func percent(share float64) string {
 	if math.IsNaN(share) {
 		return absent
 	}
-	return summary.Percent(&share)
+	return plain.Percent(&share)
 }
 
 func count[N int | int64](n N) string { return fixed(float64(n), 0) }

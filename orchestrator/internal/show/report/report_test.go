@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure/timeline"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 const script = "<script>alert(1)</script>"
@@ -46,14 +46,14 @@ func TestNumbersReadWell(t *testing.T) {
 	}
 }
 
-func delivered(ratio float64, verdict measure.Verdict, settings ...string) Run {
-	return Run{Settings: settings, Result: &measure.Result{Verdict: verdict, Delivery: measure.Delivery{Ratio: &ratio}}}
+func delivered(ratio float64, verdict result.Verdict, settings ...string) Run {
+	return Run{Settings: settings, Result: &result.Result{Verdict: verdict, Delivery: result.Delivery{Ratio: &ratio}}}
 }
 
 func TestCompareRunsANumericKeyAlongXAndLeavesOutInvalidRuns(t *testing.T) {
 	c := Compare("sweep", []string{"routing.protocol", "params.pause"}, []Run{
-		delivered(0.5, measure.Pass, "olsr", "0s"), delivered(0.75, measure.Fail, "olsr", "0s"), delivered(0, measure.Invalid, "olsr", "0s"),
-		delivered(0.75, measure.Pass, "olsr", "30s"), delivered(1, measure.Pass, "holsr", "0s"),
+		delivered(0.5, result.Pass, "olsr", "0s"), delivered(0.75, result.Fail, "olsr", "0s"), delivered(0, result.Invalid, "olsr", "0s"),
+		delivered(0.75, result.Pass, "olsr", "30s"), delivered(1, result.Pass, "holsr", "0s"),
 	})
 	f := c.Figures[0]
 	if len(f.Series) != 2 || f.XLabel != "params.pause (s)" || f.Series[0].Name != "protocol olsr" || f.Categories() != nil {
@@ -69,7 +69,7 @@ func TestCompareRunsANumericKeyAlongXAndLeavesOutInvalidRuns(t *testing.T) {
 
 func TestCompareDrawsBarsForWordsAndMixedUnits(t *testing.T) {
 	for _, values := range [][]string{{"olsr", "holsr"}, {"500ms", "2s"}, {"10x10", "20x20"}} {
-		c := Compare("", []string{"key"}, []Run{delivered(1, measure.Pass, values[0]), delivered(1, measure.Pass, values[1])})
+		c := Compare("", []string{"key"}, []Run{delivered(1, result.Pass, values[0]), delivered(1, result.Pass, values[1])})
 		if got := c.Figures[0].Categories(); !reflect.DeepEqual(got, values) {
 			t.Errorf("the bars are %q, want %q", got, values)
 		}
@@ -98,8 +98,8 @@ func TestUsersTextStaysTextInAComparison(t *testing.T) {
 
 func TestARunWithNoTimelineStillHasItsVerdictAndFailuresFirst(t *testing.T) {
 	dir, half := t.TempDir(), 0.5
-	err := WriteRun(dir, &measure.Result{Verdict: measure.Fail, Expectations: []measure.Expectation{
-		{Expression: "loops == 0", OK: true}, {Expression: "delivery.ratio == 60%", Value: measure.Value{Number: &half}},
+	err := WriteRun(dir, &result.Result{Verdict: result.Fail, Expectations: []result.Expectation{
+		{Expression: "loops == 0", OK: true}, {Expression: "delivery.ratio == 60%", Value: result.Value{Number: &half}},
 	}}, nil)
 	if err != nil {
 		t.Fatal(err)
@@ -128,14 +128,14 @@ func TestThePageSaysWhereDetailWasThinned(t *testing.T) {
 }
 
 func TestFoldersAreToldApartByWhatDiffersBesidesTheSeed(t *testing.T) {
-	folder := func(name, scenario string) *measure.Result {
+	folder := func(name, scenario string) *result.Result {
 		dir := t.TempDir()
 		if err := os.WriteFile(filepath.Join(dir, "scenario.yaml"), []byte(scenario), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		return &measure.Result{Dir: dir, Scenario: name, Verdict: measure.Pass}
+		return &result.Result{Dir: dir, Scenario: name, Verdict: result.Pass}
 	}
-	runs := []*measure.Result{folder("a", "seed: 1"), folder("a", "seed: 2"), folder("a", "{seed: 1, routing: {protocol: olsr}}")}
+	runs := []*result.Result{folder("a", "seed: 1"), folder("a", "seed: 2"), folder("a", "{seed: 1, routing: {protocol: olsr}}")}
 	check := func(want ...string) {
 		t.Helper()
 		means := CompareFolders(runs).Tables[0]

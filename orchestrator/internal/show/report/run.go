@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure/timeline"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 // runPage is the part of the page that only a single run has; see assets/run.html.
@@ -24,22 +24,22 @@ type runPage struct {
 type tile struct{ Name, Value, Detail string }
 
 // WriteRun writes a run's report.html and charts in dir. With no timeline, the page has no map and no charts.
-func WriteRun(dir string, result *measure.Result, recorded *timeline.Timeline) error {
+func WriteRun(dir string, res *result.Result, recorded *timeline.Timeline) error {
 	run := &runPage{
-		Verdict: summary.Verdict(result), Style: verdictStyle(summary.Verdict(result)), Notes: result.Notes, Meaning: meaning(result), Problems: result.Problems,
-		Expectations: newPageTable(expectations(result)), Tiles: tiles(result), Timeline: recorded,
+		Verdict: summary.Verdict(res), Style: verdictStyle(summary.Verdict(res)), Notes: res.Notes, Meaning: meaning(res), Problems: res.Problems,
+		Expectations: newPageTable(expectations(res)), Tiles: tiles(res), Timeline: recorded,
 	}
-	p := page{Title: result.Scenario, Run: run}
+	p := page{Title: res.Scenario, Run: run}
 	var figures []Figure
 	if recorded != nil {
 		p.Summary = paragraphs(recorded.Description)
 		figures, run.MapNotes, run.Losses = overTime(recorded), mapNotes(recorded), lossesByFlow(recorded)
 	}
-	p.Summary = append(p.Summary, conditions(result))
-	return p.write(dir, figures, details(result))
+	p.Summary = append(p.Summary, conditions(res))
+	return p.write(dir, figures, details(res))
 }
 
-func conditions(r *measure.Result) string {
+func conditions(r *result.Result) string {
 	parts := []string{counted(r.Size.Nodes, "node"), counted(r.Size.Links, "link"), seconds(r.MeasuredS) + " measured", r.Backend + " back end"}
 	if r.Medium != "" {
 		parts = append(parts, r.Medium+" medium")
@@ -48,13 +48,13 @@ func conditions(r *measure.Result) string {
 }
 
 // meaning is the summary's words on the verdict, as a sentence.
-func meaning(r *measure.Result) string {
+func meaning(r *result.Result) string {
 	outcome := summary.Outcome(r)
 	return strings.ToUpper(outcome[:1]) + outcome[1:] + "."
 }
 
 // expectations lists those that failed first.
-func expectations(r *measure.Result) Table {
+func expectations(r *result.Result) Table {
 	var failed, held [][]string
 	for _, e := range r.Expectations {
 		text := e.Expression
@@ -64,7 +64,7 @@ func expectations(r *measure.Result) Table {
 		measured := e.Value.String()
 		if e.Value.Number != nil && strings.HasSuffix(e.Expression, "%") {
 			hundredfold := 100 * *e.Value.Number
-			measured = measure.Value{Number: &hundredfold}.String() + "%"
+			measured = result.Value{Number: &hundredfold}.String() + "%"
 		}
 		if e.OK {
 			held = append(held, []string{text, measured, "held"})
@@ -75,7 +75,7 @@ func expectations(r *measure.Result) Table {
 	return Table{Columns: []string{"Expectation", "Measured", "Outcome"}, Rows: append(failed, held...)}
 }
 
-func tiles(r *measure.Result) []tile {
+func tiles(r *result.Result) []tile {
 	d := r.Delivery
 	converged := tile{"Convergence", seconds(value(r.ConvergenceS)), "until every path worked"}
 	if r.ConvergenceS == nil {

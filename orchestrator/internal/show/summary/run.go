@@ -1,3 +1,5 @@
+// Package summary puts a result into the words and tables that end a run at the
+// terminal. The report and the CI outputs use the same words.
 package summary
 
 import (
@@ -10,17 +12,18 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/internal/format/plain"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 // mostRows bounds the flows and the events that a summary lists.
 const mostRows = 12
 
 // Write prints the summary of a run. The verdict comes last, where the eye rests.
-func Write(w io.Writer, r *measure.Result) error {
-	page := NewPage(w)
+func Write(w io.Writer, r *result.Result) error {
+	page := plain.NewPage(w)
 	page.Heading(fmt.Sprintf("%s: %s, %s, %s s measured (%s, %s, seed %d)", r.Scenario,
-		Count(r.Size.Nodes, "node"), Count(r.Size.Links, "link"), Number(r.MeasuredS), r.Backend, r.Medium, r.Seed))
+		plain.Count(r.Size.Nodes, "node"), plain.Count(r.Size.Links, "link"), plain.Number(r.MeasuredS), r.Backend, r.Medium, r.Seed))
 	page.Table(Figures(r))
 	page.Section("Flows", []string{"name", "delivered", "outage", "goodput", "delay p50", "hops", "path at the end"}, shortened(flowRows(r)))
 	page.Section("Events", nil, shortened(eventRows(r)))
@@ -36,7 +39,7 @@ func Write(w io.Writer, r *measure.Result) error {
 		}
 	}
 	verdict := strings.ToUpper(Verdict(r))
-	page.write(page.styled(verdictStyles[verdict], verdict) + ": " + Outcome(r))
+	page.Verdict(verdict, Outcome(r))
 	if _, err := os.Stat(filepath.Join(r.Dir, "report.html")); r.Dir != "" && err == nil {
 		page.Line("Results are in " + r.Dir + "; open report.html to see the run.")
 	} else if r.Dir != "" {
@@ -46,20 +49,20 @@ func Write(w io.Writer, r *measure.Result) error {
 }
 
 // Verdict is the word that a person is shown. A run that had nothing to check has not passed anything.
-func Verdict(r *measure.Result) string {
-	if r.Verdict == measure.Pass && len(r.Expectations) == 0 {
+func Verdict(r *result.Result) string {
+	if r.Verdict == result.Pass && len(r.Expectations) == 0 {
 		return "completed"
 	}
 	return string(r.Verdict)
 }
 
 // Partitioned reports whether links failed to join all live nodes, at the end or in the counted period.
-func Partitioned(r *measure.Result) bool { return short(r.Connectivity) || short(r.ConnectivityMean) }
+func Partitioned(r *result.Result) bool { return short(r.Connectivity) || short(r.ConnectivityMean) }
 
 func short(share *float64) bool { return share != nil && *share < 1 }
 
 // Outcome says in a few words what the verdict rests on.
-func Outcome(r *measure.Result) string {
+func Outcome(r *result.Result) string {
 	failed := 0
 	for _, expectation := range r.Expectations {
 		if !expectation.OK {
@@ -68,13 +71,13 @@ func Outcome(r *measure.Result) string {
 	}
 	all := len(r.Expectations)
 	switch {
-	case r.Verdict == measure.Interrupted:
+	case r.Verdict == result.Interrupted:
 		return "the figures cover the run until it was stopped"
-	case r.Verdict == measure.Invalid:
+	case r.Verdict == result.Invalid:
 		return "the host could not keep time, so the figures say nothing of the protocol"
 	case failed > 0:
-		return fmt.Sprintf("%d of %s failed", failed, Count(all, "expectation"))
-	case r.Verdict == measure.Fail:
+		return fmt.Sprintf("%d of %s failed", failed, plain.Count(all, "expectation"))
+	case r.Verdict == result.Fail:
 		return "a command or a daemon failed"
 	case all == 0:
 		return "the run had no expectations to check"
@@ -83,27 +86,27 @@ func Outcome(r *measure.Result) string {
 }
 
 // Figures returns the headline figures of a run, each as a name and a text.
-func Figures(r *measure.Result) [][]string {
+func Figures(r *result.Result) [][]string {
 	reach := "no two nodes are joined at the end"
 	if r.Reachability != nil {
-		reach = Percent(r.Reachability) + " at the end"
+		reach = plain.Percent(r.Reachability) + " at the end"
 	}
 	if r.ReachabilityMean != nil {
-		reach += ", " + Percent(r.ReachabilityMean) + " on average"
+		reach += ", " + plain.Percent(r.ReachabilityMean) + " on average"
 	}
 	if r.ConvergenceS != nil {
-		reach += ", first complete after " + withUnit(r.ConvergenceS, " s")
+		reach += ", first complete after " + plain.WithUnit(r.ConvergenceS, " s")
 	}
 	rows := [][]string{{"reachability", reach}}
 	if Partitioned(r) {
 		rows[0][1] = "among joined pairs: " + reach
-		rows = append(rows, []string{"connectivity", fmt.Sprintf("partitioned: links join %s of all pairs at the end, %s on average", Percent(r.Connectivity), Percent(r.ConnectivityMean))})
+		rows = append(rows, []string{"connectivity", fmt.Sprintf("partitioned: links join %s of all pairs at the end, %s on average", plain.Percent(r.Connectivity), plain.Percent(r.ConnectivityMean))})
 	}
-	rows = append(rows, []string{"routes", fmt.Sprintf("%s, stretch %s, %s routes a node", Count(r.Loops, "loop"), withUnit(r.Stretch, ""), withUnit(r.Routing.TableSize.Mean, ""))})
+	rows = append(rows, []string{"routes", fmt.Sprintf("%s, stretch %s, %s routes a node", plain.Count(r.Loops, "loop"), plain.WithUnit(r.Stretch, ""), plain.WithUnit(r.Routing.TableSize.Mean, ""))})
 	if d := r.Delivery; d.Sent > 0 {
-		text := fmt.Sprintf("%s (%d of %d)", Percent(d.Ratio), d.Received, d.Sent)
+		text := fmt.Sprintf("%s (%d of %d)", plain.Percent(d.Ratio), d.Received, d.Sent)
 		if d.DelayMs.P50 != nil {
-			text += fmt.Sprintf(", delay p50 %s, p99 %s", withUnit(d.DelayMs.P50, " ms"), withUnit(d.DelayMs.P99, " ms"))
+			text += fmt.Sprintf(", delay p50 %s, p99 %s", plain.WithUnit(d.DelayMs.P50, " ms"), plain.WithUnit(d.DelayMs.P99, " ms"))
 		}
 		rows = append(rows, []string{"delivery", text})
 	}
@@ -116,7 +119,7 @@ func Figures(r *measure.Result) [][]string {
 	return rows
 }
 
-func dropCauses(d measure.Drops) string {
+func dropCauses(d result.Drops) string {
 	var parts []string
 	names := []string{"loss", "burst", "collision", "queue", "out of range", "no route"}
 	for i, count := range []int64{d.Loss, d.Burst, d.Collision, d.Queue, d.OutOfRange, d.NoRoute} {
@@ -127,9 +130,9 @@ func dropCauses(d measure.Drops) string {
 	return strings.Join(parts, ", ")
 }
 
-func controlLoad(r *measure.Result) string {
+func controlLoad(r *result.Result) string {
 	c := r.Control
-	text := fmt.Sprintf("%s packets/s, %s", Number(float64(c.Packets)/r.MeasuredS), Rate(float64(c.Bytes)*8/r.MeasuredS))
+	text := fmt.Sprintf("%s packets/s, %s", plain.Number(float64(c.Packets)/r.MeasuredS), plain.Rate(float64(c.Bytes)*8/r.MeasuredS))
 	var total int64
 	for _, count := range c.ByType {
 		total += count.Bytes
@@ -146,48 +149,48 @@ func controlLoad(r *measure.Result) string {
 	return text
 }
 
-func flowRows(r *measure.Result) (rows [][]string) {
+func flowRows(r *result.Result) (rows [][]string) {
 	for _, name := range slices.Sorted(maps.Keys(r.Flows)) {
 		f := r.Flows[name]
 		path := f.Path
 		if len(path) > 9 {
 			path = slices.Concat(path[:4], []string{"…"}, path[len(path)-4:])
 		}
-		goodput := none
+		goodput := plain.None
 		if rate := r.Lookup([]string{"flows", name, "goodput_bps"}).Number; rate != nil {
-			goodput = Rate(*rate)
+			goodput = plain.Rate(*rate)
 		}
-		rows = append(rows, []string{name, Percent(f.Ratio), withUnit(f.OutageS, " s"), goodput, withUnit(f.DelayMs.P50, " ms"), withUnit(f.Hops, ""), cmp.Or(strings.Join(path, " > "), none)})
+		rows = append(rows, []string{name, plain.Percent(f.Ratio), plain.WithUnit(f.OutageS, " s"), goodput, plain.WithUnit(f.DelayMs.P50, " ms"), plain.WithUnit(f.Hops, ""), cmp.Or(strings.Join(path, " > "), plain.None)})
 	}
 	return rows
 }
 
-func eventRows(r *measure.Result) (rows [][]string) {
-	for _, event := range slices.SortedStableFunc(slices.Values(r.Events), func(a, b measure.Event) int { return cmp.Compare(a.AtS, b.AtS) }) {
+func eventRows(r *result.Result) (rows [][]string) {
+	for _, event := range slices.SortedStableFunc(slices.Values(r.Events), func(a, b result.Event) int { return cmp.Compare(a.AtS, b.AtS) }) {
 		rows = append(rows, []string{fmt.Sprintf("%g s", event.AtS), event.Event, effect(r, event)})
 	}
 	return rows
 }
 
 // effect says what an event did. A result of the first release has no CutOff, and none of what came with it.
-func effect(r *measure.Result, event measure.Event) string {
+func effect(r *result.Result, event result.Event) string {
 	var parts []string
 	if event.CutOff != nil && *event.CutOff > 0 {
-		parts = append(parts, Count(*event.CutOff, "node")+" cut off")
+		parts = append(parts, plain.Count(*event.CutOff, "node")+" cut off")
 	}
 	stayed, again := "all stayed reachable", "all reachable again after "
 	if short(event.Connectivity) {
 		stayed, again = "within each partition, routes stayed complete", "within each partition, routes were complete again after "
 	}
 	switch recovery, settled := event.RecoveryS, event.SettledS; {
-	case event.CutOff == nil && recovery == nil && r.Verdict != measure.Pass:
+	case event.CutOff == nil && recovery == nil && r.Verdict != result.Pass:
 		return "the run ended before it"
 	case event.CutOff != nil && (event.Connectivity == nil || *event.Connectivity == 0):
 		parts = append(parts, "no two nodes were joined then")
 	case recovery == nil:
 		parts = append(parts, "routes were not complete again")
 	case *recovery > 0:
-		parts = append(parts, again+withUnit(recovery, " s"))
+		parts = append(parts, again+plain.WithUnit(recovery, " s"))
 	case event.CutOff == nil || settled != nil && *settled == 0:
 		parts = append(parts, stayed)
 	default:
@@ -198,7 +201,7 @@ func effect(r *measure.Result, event measure.Event) string {
 	case settled == nil:
 		parts = append(parts, "not settled by the next event or the end")
 	case *settled > *recovery:
-		parts = append(parts, "settled after "+withUnit(settled, " s"))
+		parts = append(parts, "settled after "+plain.WithUnit(settled, " s"))
 	}
 	if event.Caveat != "" {
 		parts = append(parts, event.Caveat)
@@ -206,7 +209,7 @@ func effect(r *measure.Result, event measure.Event) string {
 	return strings.Join(parts, "; ")
 }
 
-func expectationRows(r *measure.Result) (rows [][]string) {
+func expectationRows(r *result.Result) (rows [][]string) {
 	for _, e := range r.Expectations {
 		mark, measured := "ok", "measured "+e.Value.String()
 		if !e.OK {
@@ -224,5 +227,5 @@ func shortened(rows [][]string) [][]string {
 	if len(rows) <= mostRows {
 		return rows
 	}
-	return append(rows[:mostRows-1], []string{fmt.Sprintf("and %d more, in %s", len(rows)-mostRows+1, measure.ResultFile)})
+	return append(rows[:mostRows-1], []string{fmt.Sprintf("and %d more, in %s", len(rows)-mostRows+1, result.File)})
 }

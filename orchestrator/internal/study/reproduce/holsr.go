@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/report"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -64,7 +64,7 @@ func (c contest) whyNoGain() string {
 
 // congested is the percentage of test packets that were lost to collisions and full queues.
 func congested(b *batch) sample {
-	return b.each(func(r *measure.Result) (lost float64) {
+	return b.each(func(r *result.Result) (lost float64) {
 		for _, flow := range r.Flows {
 			lost += float64(flow.Drops.Collision + flow.Drops.Queue)
 		}
@@ -123,8 +123,8 @@ func designHOLSR(s *study) func() Findings {
 // allPass is a claim that a scenario's own expectations state.
 func allPass(claim, paper string, b *batch) Claim {
 	passed := 0
-	for _, result := range b.results {
-		if result.Verdict == measure.Pass {
+	for _, res := range b.results {
+		if res.Verdict == result.Pass {
 			passed++
 		}
 	}

@@ -17,9 +17,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/meshbed/meshbed/orchestrator/internal/backend"
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/report"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -174,8 +174,8 @@ func (r *Reproduction) Run(ctx context.Context, done func()) ([]Findings, error)
 	for i, read := range r.readers {
 		all = append(all, r.complete(r.papers[i], read()))
 		for _, b := range r.studies[i].batches {
-			for _, result := range b.results {
-				if result.Verdict == measure.Invalid {
+			for _, res := range b.results {
+				if res.Verdict == result.Invalid {
 					r.Invalid++
 				}
 			}

@@ -3,9 +3,9 @@ package reproduce
 import (
 	"math"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
+	"github.com/meshbed/meshbed/orchestrator/internal/format/plain"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/report"
-	"github.com/meshbed/meshbed/orchestrator/internal/show/summary"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -14,12 +14,12 @@ import (
 type sample []float64
 
 // each returns one figure of every run. An invalid run has none.
-func (b *batch) each(figure func(*measure.Result) float64) sample {
+func (b *batch) each(figure func(*result.Result) float64) sample {
 	values := make(sample, len(b.results))
-	for i, result := range b.results {
+	for i, res := range b.results {
 		values[i] = math.NaN()
-		if result.Verdict != measure.Invalid {
-			values[i] = figure(result)
+		if res.Verdict != result.Invalid {
+			values[i] = figure(res)
 		}
 	}
 	return values
@@ -28,7 +28,7 @@ func (b *batch) each(figure func(*measure.Result) float64) sample {
 // field returns a numeric field of the results, by its dotted path.
 func (b *batch) field(dotted string) sample {
 	path, err := topologies.SplitPath(dotted)
-	return b.each(func(r *measure.Result) float64 {
+	return b.each(func(r *result.Result) float64 {
 		if value := r.Lookup(path).Number; err == nil && value != nil {
 			return *value
 		}
@@ -96,9 +96,9 @@ func (s sample) in(unit string) string {
 	if math.IsNaN(point.Y) {
 		return "not measured"
 	}
-	text := summary.Number(point.Y)
+	text := plain.Number(point.Y)
 	if point.HasInterval() {
-		text += " ± " + summary.Number(point.High-point.Y)
+		text += " ± " + plain.Number(point.High-point.Y)
 	}
 	return text + unit
 }

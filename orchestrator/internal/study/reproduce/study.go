@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -26,7 +26,7 @@ type study struct {
 type batch struct {
 	source    string
 	overrides []string
-	results   []*measure.Result
+	results   []*result.Result
 }
 
 // order asks for a scenario over some seeds. The user's --seeds and --set win over the paper's.
@@ -40,7 +40,7 @@ func (s *study) order(source string, seeds int, overrides ...string) *batch {
 			return b
 		}
 	}
-	b := &batch{source: source, overrides: overrides, results: make([]*measure.Result, seeds)}
+	b := &batch{source: source, overrides: overrides, results: make([]*result.Result, seeds)}
 	s.batches = append(s.batches, b)
 	return b
 }
@@ -72,11 +72,11 @@ func (s *study) tasks(dir string) (tasks []func(context.Context) error) {
 				options := s.request.Options
 				options.Out, options.Warn = filepath.Join(dir, fmt.Sprintf("%d-seed%d", i+1, index+1)), nil
 				overrides := append(slices.Clip(b.overrides), fmt.Sprintf("seed=%d", index+1))
-				result, err := runner.RunOneOfMany(ctx, &s.loader, b.source, overrides, options)
+				res, err := runner.RunOneOfMany(ctx, &s.loader, b.source, overrides, options)
 				if err != nil {
 					return fmt.Errorf("%v, seed %d: %w", b, index+1, err)
 				}
-				b.results[index] = result
+				b.results[index] = res
 				return ctx.Err()
 			})
 		}

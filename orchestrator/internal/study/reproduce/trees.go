@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/report"
+	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
 // The paper of OLSR trees has no results, so its targets come from a model of its rules.
@@ -63,7 +63,7 @@ func designTrees(s *study) func() Findings {
 
 func switchClaims(switching *batch) []Claim {
 	// A network has been in trees if it sent their mode, and is out again if no node has a root.
-	both := switching.each(func(r *measure.Result) float64 {
+	both := switching.each(func(r *result.Result) float64 {
 		for _, node := range r.Nodes {
 			if len(node.Heads) > 0 {
 				return 0
@@ -71,7 +71,7 @@ func switchClaims(switching *batch) []Claim {
 		}
 		return 100 * float64(min(r.Control.ByType["TREE_MODE"].Messages, 1))
 	})
-	lost := switching.each(func(r *measure.Result) float64 {
+	lost := switching.each(func(r *result.Result) float64 {
 		return 100 * float64(r.Delivery.Sent-r.Delivery.Received) / float64(r.Delivery.Sent)
 	})
 	return []Claim{

@@ -12,9 +12,9 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/report"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -132,24 +132,24 @@ type failure struct {
 // An outcome is what became of a cell. One that has not run has neither a result nor a failure.
 type outcome struct {
 	cell
-	result  *measure.Result
+	result  *result.Result
 	failure *failure
 }
 
 // ended reports whether the cell ran to its end.
-func (o outcome) ended() bool { return o.result != nil && o.result.Verdict != measure.Interrupted }
+func (o outcome) ended() bool { return o.result != nil && o.result.Verdict != result.Interrupted }
 
 // finished reports whether running the cell again would only repeat it. An invalid run tells of the host at that time.
-func (o outcome) finished() bool { return o.ended() && o.result.Verdict != measure.Invalid }
+func (o outcome) finished() bool { return o.ended() && o.result.Verdict != result.Invalid }
 
 func cellDir(dir string, c cell) string { return filepath.Join(dir, runsFolder, c.name()) }
 
 func readOutcome(dir string, c cell) outcome {
 	o := outcome{cell: c}
-	result, err := measure.ReadResult(cellDir(dir, c))
+	res, err := result.Read(cellDir(dir, c))
 	switch {
 	case err == nil:
-		o.result = result
+		o.result = res
 	case !errors.Is(err, fs.ErrNotExist):
 		o.failure = &failure{runner.ExitInput, err.Error()}
 	default:

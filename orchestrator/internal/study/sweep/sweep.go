@@ -14,10 +14,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/backend"
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/measure/capture"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -213,17 +212,17 @@ func (s *Sweep) each(ctx context.Context, cells []cell, done func(trouble string
 				return nil
 			}
 			defer s.locks.release(cellLock(s.design, c))
-			result, err := s.runCell(running, c)
+			res, err := s.runCell(running, c)
 			switch {
-			case errors.As(err, new(*backend.HostError)):
+			case errors.As(err, new(*result.HostError)):
 				// Every other run would be refused in the same words.
 				return err
 			case running.Err() != nil:
 			case err != nil:
 				done(s.design.describe(c) + ": " + err.Error())
 				return s.keepFailure(c, err)
-			case result.Verdict != measure.Pass:
-				done(fmt.Sprintf("%s: %s; see %s", s.design.describe(c), result.Verdict, cellDir(s.Dir, c)))
+			case res.Verdict != result.Pass:
+				done(fmt.Sprintf("%s: %s; see %s", s.design.describe(c), res.Verdict, cellDir(s.Dir, c)))
 			default:
 				done("")
 			}
@@ -233,7 +232,7 @@ func (s *Sweep) each(ctx context.Context, cells []cell, done func(trouble string
 	return group.Wait()
 }
 
-func (s *Sweep) runCell(ctx context.Context, c cell) (*measure.Result, error) {
+func (s *Sweep) runCell(ctx context.Context, c cell) (*result.Result, error) {
 	if meanwhile := readOutcome(s.Dir, c); meanwhile.finished() {
 		return meanwhile.result, nil
 	}

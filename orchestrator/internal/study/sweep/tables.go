@@ -11,9 +11,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/meshbed/meshbed/orchestrator/internal/measure"
 	"github.com/meshbed/meshbed/orchestrator/internal/runner"
 	"github.com/meshbed/meshbed/orchestrator/internal/show/report"
+	"github.com/meshbed/meshbed/orchestrator/result"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -104,7 +104,7 @@ func (t *Tables) Write(dir string) error {
 type field struct {
 	path string
 	// values has one for each outcome.
-	values []measure.Value
+	values []result.Value
 }
 
 // fields returns the results' fields. Those of single nodes, which are many, come last.
@@ -132,8 +132,8 @@ func (t *Tables) fields() []field {
 }
 
 // absent returns the values of a field for results that lack it. A message type that was not sent counts zero.
-func (t *Tables) absent(path string) []measure.Value {
-	values := make([]measure.Value, len(t.outcomes))
+func (t *Tables) absent(path string) []result.Value {
+	values := make([]result.Value, len(t.outcomes))
 	for row, o := range t.outcomes {
 		if o.result != nil && strings.HasPrefix(path, "control.by_type.") && !slices.Contains(o.result.Unmeasured, "control") {
 			values[row].Number = new(0.0)
@@ -174,7 +174,7 @@ func (t *Tables) runRows(fields []field) [][]string {
 // meanRows has a row for each combination. An invalid run says nothing of the protocol, and is left out.
 func (t *Tables) meanRows(fields []field) [][]string {
 	fields = slices.DeleteFunc(slices.Clone(fields), func(f field) bool {
-		numeric := slices.ContainsFunc(f.values, func(v measure.Value) bool { return v.Number != nil })
+		numeric := slices.ContainsFunc(f.values, func(v result.Value) bool { return v.Number != nil })
 		return !numeric || f.ofNode() || f.path == "version" || strings.HasPrefix(f.path, "expectations")
 	})
 	header := append(t.design.keys(), "runs")
@@ -186,7 +186,7 @@ func (t *Tables) meanRows(fields []field) [][]string {
 		var counted []int
 		end := first
 		for ; end < len(t.outcomes) && t.outcomes[end].combination == t.outcomes[first].combination; end++ {
-			if result := t.outcomes[end].result; result != nil && result.Verdict != measure.Invalid {
+			if res := t.outcomes[end].result; res != nil && res.Verdict != result.Invalid {
 				counted = append(counted, end)
 			}
 		}
