@@ -57,10 +57,10 @@ var _ = Describe("The command line", func() {
 		Expect(ended.Stdout).To(ContainSubstring("FAIL: 1 of 2 expectations failed"))
 	})
 
-	It("says that a pass with no expectations means only that the run completed", func() {
+	It("shows a run with no expectations as completed, not as a pass", func() {
 		ended := meshbed("run", "line:3", "--backend", "virtual")
 		Expect(ended.Code).To(BeZero())
-		Expect(ended.Stdout).To(ContainSubstring("PASS: the run completed; it had no expectations"))
+		Expect(ended.Stdout).To(ContainSubstring("COMPLETED: the run had no expectations to check"))
 	})
 
 	It("prints result.json and nothing else with --format json, and fills the result folder", func() {
