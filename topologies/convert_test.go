@@ -195,7 +195,7 @@ func TestConvertRefusesWhatAFormatCannotHold(t *testing.T) {
 		t.Fatal(err)
 	}
 	for want, c := range map[string]Conversion{
-		"has no position": {To: "ns2"}, "no such format": {To: "png"}, "--at": {To: "scenario", At: new(time.Second)},
+		"has no position": {To: "ns2"}, "no such format": {To: "png"}, "Conversion.At": {To: "scenario", At: new(time.Second)},
 	} {
 		var out bytes.Buffer
 		if _, err := scenario.Convert(&out, c); err == nil || !strings.Contains(err.Error(), want) || out.Len() > 0 {

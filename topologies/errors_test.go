@@ -131,7 +131,7 @@ func TestErrorsOfOverridesNameTheFlag(t *testing.T) {
 		if err == nil {
 			_, err = s.Plan()
 		}
-		refused(t, err, "--set "+flag+": ")
+		refused(t, err, "override "+flag+": ")
 		refused(t, err, want)
 	}
 	for source, want := range map[string]string{
@@ -164,4 +164,20 @@ func TestLimits(t *testing.T) {
 		_, err := tryPlan(c[0])
 		refused(t, err, c[1])
 	}
+}
+
+func TestALoaderLabelsOverrides(t *testing.T) {
+	loader := topologies.Loader{OverrideLabel: "-D"}
+	_, err := loader.Load("line:2", "seed=x")
+	refused(t, err, "-D seed=x: ")
+}
+
+func TestAFileNamedLikeAnOverrideIsNone(t *testing.T) {
+	// Only an override may switch a flow to tcp and leave its size behind.
+	scenario, err := topologies.Parse("override a.yaml", []byte("version: 1\ntopology: {source: 'line:2'}\ntraffic: {f: {pairs: 1, protocol: tcp, size: 64}}\n"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, err = scenario.Plan()
+	refused(t, err, "does not apply to tcp")
 }

@@ -123,16 +123,16 @@ func TestARefusedEditChangesNothing(t *testing.T) {
 		{"a", "nobody", edit{Down: true}, `no node "nobody"`},
 		{"a", "a", edit{Down: true}, "two different nodes"},
 		{"c", "d", edit{Up: true}, "share no radio"},
-		{"a", "b", edit{Down: true}, "add --radio with wlan or wire"},
-		{"a", "c", edit{Down: true, Radio: "wire"}, `--radio: "a" and "c" do not share "wire"; write wlan`},
-		{"b", "d", edit{Loss: "5%"}, "have no link; --up makes one"},
+		{"a", "b", edit{Down: true}, "add LinkEdit.Radio with wlan or wire"},
+		{"a", "c", edit{Down: true, Radio: "wire"}, `LinkEdit.Radio: "a" and "c" do not share "wire"; write wlan`},
+		{"b", "d", edit{Loss: "5%"}, "have no link; LinkEdit.Up makes one"},
 		{"a", "d", edit{}, "nothing to do"},
 		{"a", "d", edit{Down: true, Up: true}, "both down and up"},
-		{"a", "d", edit{Down: true, OneWay: true}, "--one-way --loss 100%"},
-		{"a", "d", edit{Down: true, Delay: "20"}, `--delay: "20" has no unit`},
-		{"a", "d", edit{Jitter: "61s"}, "--jitter: 61s is longer than the limit"},
-		{"a", "d", edit{Loss: "120%"}, "--loss: "},
-		{"a", "d", edit{Rate: "fast"}, "--rate: "},
+		{"a", "d", edit{Down: true, OneWay: true}, "LinkEdit.OneWay with LinkEdit.Loss 100%"},
+		{"a", "d", edit{Down: true, Delay: "20"}, `LinkEdit.Delay: "20" has no unit`},
+		{"a", "d", edit{Jitter: "61s"}, "LinkEdit.Jitter: 61s is longer than the limit"},
+		{"a", "d", edit{Loss: "120%"}, "LinkEdit.Loss: "},
+		{"a", "d", edit{Rate: "fast"}, "LinkEdit.Rate: "},
 	} {
 		_, err := links.Edit(c.a, c.b, c.edit, state.apply)
 		refused(t, err, c.want)
@@ -153,7 +153,7 @@ func FuzzLinkEdit(f *testing.F) {
 	f.Fuzz(func(t *testing.T, delay, jitter, loss, rate string) {
 		both, err := plan.Links().Edit("a", "d", topologies.LinkEdit{Up: true, Delay: delay, Jitter: jitter, Loss: loss, Rate: rate}, medium{}.apply)
 		if l := both[0]; err != nil {
-			refused(t, err, "--")
+			refused(t, err, "LinkEdit.")
 		} else if min(l.Delay, l.Jitter) < 0 || max(l.Delay, l.Jitter) > time.Minute || !(l.Loss >= 0 && l.Loss < 1) || l.Rate < 0 {
 			t.Errorf("got %+v", l)
 		}

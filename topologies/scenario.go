@@ -1,7 +1,6 @@
 package topologies
 
 import (
-	"cmp"
 	"errors"
 	"io"
 	"slices"
@@ -47,7 +46,7 @@ func (l *Loader) Load(source string, overrides ...string) (*Scenario, error) {
 }
 
 func (l *Loader) stage() scenario.Loader {
-	return scenario.Loader{Disk: &l.disk, Builtins: builtins, OverrideLabel: cmp.Or(l.OverrideLabel, "--set"), Plan: makePlan}
+	return scenario.Loader{Disk: &l.disk, Builtins: builtins, OverrideLabel: l.OverrideLabel, Plan: makePlan}
 }
 
 func wrap(loaded *scenario.Scenario, err error) (*Scenario, error) {

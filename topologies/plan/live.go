@@ -93,7 +93,7 @@ func (l *Links) Edit(a, b string, edit LinkEdit, apply func([]impairments.Link) 
 	defer l.mu.Unlock()
 	if !l.player.Exists(ends[0], ends[1]) {
 		if !edit.Up {
-			return both, Place{}.Errorf("%q and %q have no link; --up makes one", a, b)
+			return both, Place{}.Errorf("%q and %q have no link; LinkEdit.Up makes one", a, b)
 		}
 		steps = append(steps, linkstream.Step{Verb: linkstream.Pin})
 	}
@@ -104,10 +104,10 @@ func (l *Links) Edit(a, b string, edit LinkEdit, apply func([]impairments.Link) 
 func (e LinkEdit) steps() (steps []linkstream.Step, err error) {
 	var settings linkstream.Settings
 	err = cmp.Or(
-		parseSetting(&settings.Delay, "--delay", e.Delay, units.Delay),
-		parseSetting(&settings.Jitter, "--jitter", e.Jitter, units.Delay),
-		parseSetting(&settings.Loss, "--loss", e.Loss, units.Share),
-		parseSetting(&settings.Rate, "--rate", e.Rate, func(text string) (impairments.Rate, error) {
+		parseSetting(&settings.Delay, "LinkEdit.Delay", e.Delay, units.Delay),
+		parseSetting(&settings.Jitter, "LinkEdit.Jitter", e.Jitter, units.Delay),
+		parseSetting(&settings.Loss, "LinkEdit.Loss", e.Loss, units.Share),
+		parseSetting(&settings.Rate, "LinkEdit.Rate", e.Rate, func(text string) (impairments.Rate, error) {
 			rate, err := units.BitRate(text)
 			return impairments.Rate(rate), err
 		}),
@@ -117,15 +117,15 @@ func (e LinkEdit) steps() (steps []linkstream.Step, err error) {
 	case err != nil:
 		return nil, err
 	case e.Down && e.Up:
-		return nil, Place{}.Errorf("a link cannot go both down and up; give one of --down and --up")
+		return nil, Place{}.Errorf("a link cannot go both down and up; give one of LinkEdit.Down and LinkEdit.Up")
 	case e.OneWay && (e.Down || !sets):
-		return nil, Place{File: "--one-way"}.Errorf("it goes with --delay, --jitter, --loss and --rate; to cut one direction, write --one-way --loss 100%%")
+		return nil, Place{File: "LinkEdit.OneWay"}.Errorf("it goes with LinkEdit.Delay, LinkEdit.Jitter, LinkEdit.Loss and LinkEdit.Rate; to cut one direction, write LinkEdit.OneWay with LinkEdit.Loss 100%%")
 	case e.Down:
 		steps = append(steps, linkstream.Step{Verb: linkstream.Cut})
 	case e.Up:
 		steps = append(steps, linkstream.Step{Verb: linkstream.Mend})
 	case !sets:
-		return nil, Place{}.Errorf("nothing to do to the link; add --down, --up, --delay, --jitter, --loss or --rate")
+		return nil, Place{}.Errorf("nothing to do to the link; add LinkEdit.Down, LinkEdit.Up, LinkEdit.Delay, LinkEdit.Jitter, LinkEdit.Loss or LinkEdit.Rate")
 	}
 	if sets {
 		both := [2]linkstream.Settings{settings, settings}
@@ -137,13 +137,13 @@ func (e LinkEdit) steps() (steps []linkstream.Step, err error) {
 	return steps, nil
 }
 
-func parseSetting[T any](into *linkstream.Option[T], flag, text string, parse func(string) (T, error)) error {
+func parseSetting[T any](into *linkstream.Option[T], field, text string, parse func(string) (T, error)) error {
 	if text == "" {
 		return nil
 	}
 	value, err := parse(strings.TrimSpace(text))
 	if err != nil {
-		return Place{File: flag}.Errorf("%v", err)
+		return Place{File: field}.Errorf("%v", err)
 	}
 	*into = linkstream.Some(value)
 	return nil
@@ -193,9 +193,9 @@ func (p *Plan) findLink(a, b, radio string) (ends [2]impairments.Port, err error
 	case len(shared) == 0:
 		err = Place{}.Errorf("%q and %q share no radio", a, b)
 	case radio == "" && len(shared) > 1:
-		err = Place{}.Errorf("%q and %q share several radios; add --radio with %s", a, b, suggest.Or(shared))
+		err = Place{}.Errorf("%q and %q share several radios; add LinkEdit.Radio with %s", a, b, suggest.Or(shared))
 	case radio != "" && !slices.Contains(shared, radio):
-		err = Place{File: "--radio"}.Errorf("%q and %q do not share %q; write %s", a, b, radio, suggest.Or(shared))
+		err = Place{File: "LinkEdit.Radio"}.Errorf("%q and %q do not share %q; write %s", a, b, radio, suggest.Or(shared))
 	}
 	return ends, err
 }

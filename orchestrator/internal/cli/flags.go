@@ -83,7 +83,7 @@ func (s *sourceFlags) overrides() []string {
 }
 
 func (s *sourceFlags) load(source string) (*topologies.Scenario, error) {
-	return topologies.Load(source, s.overrides()...)
+	return runner.NewLoader().Load(source, s.overrides()...)
 }
 
 // takesSource makes a command take one SOURCE, and completes it with the built-in names and files.

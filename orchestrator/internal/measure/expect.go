@@ -125,7 +125,7 @@ func namesNodes(outline *result.Result, expectation topologies.Expectation) erro
 	for _, name := range names {
 		if _, known := outline.Nodes[name]; !known {
 			all := slices.Sorted(maps.Keys(outline.Nodes))
-			return fmt.Errorf("no node %q; %s", name, topologies.Suggest(name, all, "there are "+some(all)))
+			return fmt.Errorf("no node %q; %s", name, topologies.Suggest(name, all, "there are "+some(all))) //nolint:staticcheck // deprecated only for other modules
 		}
 	}
 	return nil
@@ -180,7 +180,7 @@ func missing(path, key string, known []string) error {
 	if len(known) == 0 {
 		return fmt.Errorf("%s has no %q, nor anything else under it", where, key)
 	}
-	return fmt.Errorf("%s has no %q; %s", where, key, topologies.Suggest(key, known, "it has "+some(known)))
+	return fmt.Errorf("%s has no %q; %s", where, key, topologies.Suggest(key, known, "it has "+some(known))) //nolint:staticcheck // deprecated only for other modules
 }
 
 func some(names []string) string {

@@ -62,3 +62,6 @@ func RunOneOfMany(ctx context.Context, loader *topologies.Loader, source string,
 	res.Dir = folder.Path
 	return res, unwritten(cmp.Or(err, res.Save(folder.Path)))
 }
+
+// NewLoader returns a loader for overrides from the command line, whose messages name the flag.
+func NewLoader() *topologies.Loader { return &topologies.Loader{OverrideLabel: "--set"} }

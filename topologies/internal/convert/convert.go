@@ -29,12 +29,12 @@ type converter struct {
 // Marshal gives a scenario in a format, as a whole or at one moment. The notes say what was assumed or left out.
 // Its messages call the two choices by their names in topologies.Conversion.
 func Marshal(s *scenario.Scenario, format string, at *time.Duration) (out []byte, notes []string, err error) {
-	to := plan.Place{File: "--to " + format}
+	to := plan.Place{File: "Conversion.To " + format}
 	switch known := []string{"netjson", "dot", "graphml", "ns2", "scenario"}; {
 	case !slices.Contains(known, format):
 		return nil, nil, to.Errorf("no such format; write %s", suggest.Or(known))
 	case at != nil && (*at < 0 || format == "scenario"):
-		return nil, nil, plan.Place{File: "--at"}.Errorf("takes a time from 0s on, and does not apply to a scenario")
+		return nil, nil, plan.Place{File: "Conversion.At"}.Errorf("takes a time from 0s on, and does not apply to a scenario")
 	}
 	c := converter{Scenario: s}
 	if c.plan, c.network, err = planner.Plan(s); err != nil {

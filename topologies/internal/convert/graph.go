@@ -73,11 +73,9 @@ func (s converter) mergeLinks(t *model.Topology, only *time.Duration, room int) 
 			at = 0
 		}
 		contact := model.Contact{At: at, Up: working(best) > 0, Link: model.Link{A: pair[0], B: pair[1]}}
-		there, back := best[0], best[1]
+		link, differs := scenario.LinkOf(pair[0], pair[1], best[0], best[1])
 		if contact.Up {
-			contact.Forward, contact.Reverse = scenario.LossOf(there), scenario.LossOf(back)
-			contact.Delay, contact.Jitter = max(there.Delay, back.Delay), max(there.Jitter, back.Jitter)
-			contact.Rate = int64(max(there.Rate, back.Rate))
+			contact.Link = link
 		}
 		// A pair's two directions come one after the other.
 		samePair := func(c model.Contact) bool { return c.At == at && c.A == pair[0] && c.B == pair[1] }
@@ -87,7 +85,7 @@ func (s converter) mergeLinks(t *model.Topology, only *time.Duration, room int) 
 		if n := len(uneven); n > 0 && samePair(uneven[n-1]) {
 			uneven = uneven[:n-1]
 		}
-		if working(best) == 2 && (there.Delay != back.Delay || there.Jitter != back.Jitter || there.Rate != back.Rate) {
+		if differs {
 			uneven = append(uneven, contact)
 		}
 		if t.Contacts = append(t.Contacts, contact); len(t.Contacts) > room {

@@ -85,13 +85,11 @@ func recordLinks(t *model.Topology, run *plan.Plan, room int) bool {
 			all = all[:last]
 			delete(uneven, last)
 		}
-		if there.Up && back.Up && (there.Delay != back.Delay || there.Jitter != back.Jitter || there.Rate != back.Rate) {
+		link, differs := LinkOf(int(a), int(b), there, back)
+		if differs {
 			uneven[len(all)] = true
 		}
-		all = append(all, model.Contact{At: change.At, Up: there.Up || back.Up, Link: model.Link{
-			A: int(a), B: int(b), Forward: LossOf(there), Reverse: LossOf(back),
-			Delay: max(there.Delay, back.Delay), Jitter: max(there.Jitter, back.Jitter), Rate: int64(max(there.Rate, back.Rate)),
-		}})
+		all = append(all, model.Contact{At: change.At, Up: there.Up || back.Up, Link: link})
 		if len(all) > room {
 			return false
 		}
@@ -109,10 +107,17 @@ func recordLinks(t *model.Topology, run *plan.Plan, room int) bool {
 	return true
 }
 
-// LossOf gives a link's loss, which is 1 if it is down.
-func LossOf(link impairments.Link) float64 {
-	if !link.Up {
-		return 1
+// LinkOf gives the two directions of a link as a file format holds them, with one delay, jitter
+// and rate: the greater. It reports whether both are up and differ in those.
+func LinkOf(a, b int, there, back impairments.Link) (link model.Link, uneven bool) {
+	loss := func(l impairments.Link) float64 {
+		if !l.Up {
+			return 1
+		}
+		return l.Loss
 	}
-	return link.Loss
+	return model.Link{
+		A: a, B: b, Forward: loss(there), Reverse: loss(back),
+		Delay: max(there.Delay, back.Delay), Jitter: max(there.Jitter, back.Jitter), Rate: int64(max(there.Rate, back.Rate)),
+	}, there.Up && back.Up && (there.Delay != back.Delay || there.Jitter != back.Jitter || there.Rate != back.Rate)
 }

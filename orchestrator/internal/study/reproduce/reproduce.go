@@ -116,18 +116,18 @@ func Open(request Request) (*Reproduction, error) {
 	r := &Reproduction{request: request}
 	for _, name := range request.Papers {
 		if !slices.Contains(Papers(), name) {
-			return nil, topologies.Place{}.Errorf("no paper %q; %s", name, topologies.Suggest(name, Papers(), "choose from "+strings.Join(Papers(), ", ")))
+			return nil, topologies.Place{}.Errorf("no paper %q; %s", name, topologies.Suggest(name, Papers(), "choose from "+strings.Join(Papers(), ", "))) //nolint:staticcheck // deprecated only for other modules
 		}
 	}
 	for _, p := range papers {
 		if len(request.Papers) == 0 || slices.Contains(request.Papers, p.name) {
-			s := &study{quick: request.Quick, request: request}
+			s := &study{quick: request.Quick, request: request, loader: runner.NewLoader()}
 			r.papers, r.studies, r.readers = append(r.papers, p), append(r.studies, s), append(r.readers, p.design(s))
 		}
 	}
 	for _, s := range r.studies {
 		for _, b := range s.batches {
-			trial, err := b.check(&s.loader, request.Options)
+			trial, err := b.check(s.loader, request.Options)
 			if err != nil {
 				return nil, err
 			}

@@ -19,7 +19,7 @@ type study struct {
 	quick   bool
 	request Request
 	batches []*batch
-	loader  topologies.Loader
+	loader  *topologies.Loader
 }
 
 // A batch is one scenario over several seeds, counted from 1.
@@ -72,7 +72,7 @@ func (s *study) tasks(dir string) (tasks []func(context.Context) error) {
 				options := s.request.Options
 				options.Out, options.Warn = filepath.Join(dir, fmt.Sprintf("%d-seed%d", i+1, index+1)), nil
 				overrides := append(slices.Clip(b.overrides), fmt.Sprintf("seed=%d", index+1))
-				res, err := runner.RunOneOfMany(ctx, &s.loader, b.source, overrides, options)
+				res, err := runner.RunOneOfMany(ctx, s.loader, b.source, overrides, options)
 				if err != nil {
 					return fmt.Errorf("%v, seed %d: %w", b, index+1, err)
 				}

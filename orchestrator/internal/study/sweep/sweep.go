@@ -50,13 +50,13 @@ type Sweep struct {
 	design  Design
 	folder  *runner.Folder
 	pending []cell
-	loader  topologies.Loader
+	loader  *topologies.Loader
 	locks   locks
 }
 
 // Open checks every combination before anything is created, and then makes or reopens the folder.
 func Open(request Request) (*Sweep, error) {
-	s := &Sweep{request: request, design: Design{
+	s := &Sweep{request: request, loader: runner.NewLoader(), design: Design{
 		Version: designVersion, Axes: append([]Axis{}, request.Axes...), Seeds: request.Seeds,
 		Backend: request.Options.Backend, Medium: request.Options.Medium,
 	}}
@@ -240,7 +240,7 @@ func (s *Sweep) runCell(ctx context.Context, c cell) (*result.Result, error) {
 	options.Out, options.Warn = cellDir(s.Dir, c), nil
 	runner.OpenFolder(options.Out, failureFile, capture.File, capture.DissectorFile).Discard()
 	overrides := slices.Concat(s.request.Overrides, s.design.settings(c), []string{fmt.Sprintf("seed=%d", c.seed)})
-	return runner.RunOneOfMany(ctx, &s.loader, s.request.Source, overrides, options)
+	return runner.RunOneOfMany(ctx, s.loader, s.request.Source, overrides, options)
 }
 
 func (s *Sweep) keepFailure(c cell, cause error) error {
