@@ -5,4 +5,14 @@
 // A thousand daemons may share two cores, so the package is built to sleep. The
 // calls on the packet path never block and are made as raw system calls, which
 // do not wake the Go runtime's monitor thread, and nothing there allocates.
+//
+// Netlink goes through the sockets and the attribute parser of the netlink
+// library's package nl, but requests are batched and answers read here. The
+// library's own calls make a round trip for each route, and read every answer
+// into a new 64 KiB buffer. On grid:10x10, changing routes and listing
+// interfaces with them took 27% more processor time and 34% more memory (PSS)
+// for each daemon. Listing interfaces alone took 7% more memory.
+// BenchmarkAgainstLibrary compares the two ways. The Monitor is ours because the
+// library's subscriptions take no socket filter, so each of the daemon's own
+// route changes would wake it.
 package host

@@ -36,14 +36,14 @@ func (n *Netlink) Links(ipv6 bool) ([]Link, error) {
 
 func parseLink(body []byte) Link {
 	const working = unix.IFF_UP | unix.IFF_LOWER_UP
-	info, rest := split[unix.IfInfomsg](body)
+	info, attributes := decode[unix.IfInfomsg](body)
 	link := Link{Index: int(info.Index), Up: info.Flags&working == working}
-	for kind, value := range attributes(rest) {
-		switch kind {
+	for _, a := range attributes {
+		switch a.Attr.Type {
 		case unix.IFLA_IFNAME:
-			link.Name = unix.ByteSliceToString(value)
+			link.Name = unix.ByteSliceToString(a.Value)
 		case unix.IFLA_MTU:
-			link.MTU = int(uint32Of(value))
+			link.MTU = int(uint32Of(a.Value))
 		}
 	}
 	return link
@@ -52,14 +52,14 @@ func parseLink(body []byte) Link {
 // parseAddress gives no address for one that is still being checked for
 // duplicates, or is a short-lived privacy address.
 func parseAddress(body []byte) (index int, address netip.Addr) {
-	info, rest := split[unix.IfAddrmsg](body)
+	info, attributes := decode[unix.IfAddrmsg](body)
 	if info.Family == unix.AF_INET6 && info.Flags&(unix.IFA_F_TENTATIVE|unix.IFA_F_DADFAILED|unix.IFA_F_TEMPORARY) != 0 {
 		return 0, netip.Addr{}
 	}
-	for kind, value := range attributes(rest) {
+	for _, a := range attributes {
 		// Where both are present, IFA_ADDRESS is the peer's.
-		if kind == unix.IFA_LOCAL || kind == unix.IFA_ADDRESS && !address.IsValid() {
-			address, _ = netip.AddrFromSlice(value)
+		if a.Attr.Type == unix.IFA_LOCAL || a.Attr.Type == unix.IFA_ADDRESS && !address.IsValid() {
+			address, _ = netip.AddrFromSlice(a.Value)
 		}
 	}
 	return int(info.Index), address

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/netip"
 
+	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
 )
 
@@ -12,29 +13,32 @@ import (
 // neighbours that stopped answering.
 type Monitor struct {
 	FD     int
+	socket *nl.NetlinkSocket
 	buffer []byte
 }
 
 // OpenMonitor subscribes to the changes of one family that n did not make.
 func (n *Netlink) OpenMonitor(ipv6 bool, protocol uint8) (*Monitor, error) {
-	fd, err := unix.Socket(unix.AF_NETLINK, unix.SOCK_RAW|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, unix.NETLINK_ROUTE)
-	if err != nil {
-		return nil, fmt.Errorf("netlink: %w", err)
-	}
-	groups := uint32(unix.RTMGRP_IPV4_IFADDR | unix.RTMGRP_IPV4_ROUTE)
+	addresses, routes := unix.RTNLGRP_IPV4_IFADDR, unix.RTNLGRP_IPV4_ROUTE
 	if ipv6 {
-		groups = unix.RTMGRP_IPV6_IFADDR | unix.RTMGRP_IPV6_ROUTE
+		addresses, routes = unix.RTNLGRP_IPV6_IFADDR, unix.RTNLGRP_IPV6_ROUTE
 	}
-	filter := monitorFilter(n.portID, protocol)
-	err = errors.Join(
-		unix.SetsockoptSockFprog(fd, unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &unix.SockFprog{Len: uint16(len(filter)), Filter: &filter[0]}),
-		unix.Bind(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK, Groups: groups | unix.RTMGRP_LINK | unix.RTMGRP_NEIGH}),
-	)
+	socket, err := nl.Subscribe(unix.NETLINK_ROUTE)
 	if err != nil {
-		unix.Close(fd)
 		return nil, fmt.Errorf("netlink: %w", err)
 	}
-	return &Monitor{FD: fd, buffer: n.in}, nil
+	portID, err := n.socket.GetPid()
+	fd, filter := socket.GetFd(), monitorFilter(portID, protocol)
+	err = errors.Join(err, unix.SetsockoptSockFprog(fd, unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &unix.SockFprog{Len: uint16(len(filter)), Filter: &filter[0]}))
+	// The groups come after the filter, so that no notice slips past it.
+	for _, group := range []int{unix.RTNLGRP_LINK, unix.RTNLGRP_NEIGH, addresses, routes} {
+		err = errors.Join(err, unix.SetsockoptInt(fd, unix.SOL_NETLINK, unix.NETLINK_ADD_MEMBERSHIP, group))
+	}
+	if err != nil {
+		socket.Close()
+		return nil, fmt.Errorf("netlink: %w", err)
+	}
+	return &Monitor{FD: fd, socket: socket, buffer: n.in}, nil
 }
 
 // monitorFilter has the kernel drop the notices that would wake us for nothing:
@@ -99,14 +103,14 @@ func (m *Monitor) Read(failed func(index int, neighbour netip.Addr)) (changed bo
 }
 
 func parseNeighbour(body []byte) (index int, address netip.Addr) {
-	info, rest := split[unix.NdMsg](body)
-	for kind, value := range attributes(rest) {
-		if kind == unix.NDA_DST {
-			address, _ = netip.AddrFromSlice(value)
+	info, attributes := decode[unix.NdMsg](body)
+	for _, a := range attributes {
+		if a.Attr.Type == unix.NDA_DST {
+			address, _ = netip.AddrFromSlice(a.Value)
 		}
 	}
 	return int(info.Ifindex), address
 }
 
 // Close ends the subscription.
-func (m *Monitor) Close() { unix.Close(m.FD) }
+func (m *Monitor) Close() { m.socket.Close() }

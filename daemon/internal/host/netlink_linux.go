@@ -1,21 +1,21 @@
 package host
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"iter"
 	"os"
+	"syscall"
 	"unsafe"
 
+	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
 )
 
-// Netlink is a connection to the kernel's routing subsystem. It is written
-// here, not taken from a library, to send many requests with one system call
-// and no garbage.
+// Netlink is a connection to the kernel's routing subsystem. It sends many
+// requests with one system call, and reuses its two buffers.
 type Netlink struct {
-	fd       int
-	portID   uint32
+	socket   *nl.NetlinkSocket
 	out      []byte // requests not yet sent
 	last     int    // where the newest of them starts
 	in       []byte
@@ -24,26 +24,18 @@ type Netlink struct {
 
 // OpenNetlink connects to the kernel.
 func OpenNetlink() (*Netlink, error) {
-	fd, err := unix.Socket(unix.AF_NETLINK, unix.SOCK_RAW|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, unix.NETLINK_ROUTE)
+	socket, err := nl.Subscribe(unix.NETLINK_ROUTE)
 	if err != nil {
-		return nil, fmt.Errorf("netlink: %w", err)
-	}
-	var name unix.Sockaddr
-	if err = unix.Bind(fd, &unix.SockaddrNetlink{Family: unix.AF_NETLINK}); err == nil {
-		name, err = unix.Getsockname(fd)
-	}
-	if err != nil {
-		unix.Close(fd)
 		return nil, fmt.Errorf("netlink: %w", err)
 	}
 	// Lets the kernel filter dumps. Before Linux 4.20 it sends everything.
-	_ = unix.SetsockoptInt(fd, unix.SOL_NETLINK, unix.NETLINK_GET_STRICT_CHK, 1)
+	_ = unix.SetsockoptInt(socket.GetFd(), unix.SOL_NETLINK, unix.NETLINK_GET_STRICT_CHK, 1)
 	// The kernel fills at most 8 KiB at a time unless it is offered more.
-	return &Netlink{fd: fd, portID: name.(*unix.SockaddrNetlink).Pid, in: make([]byte, 8<<10)}, nil
+	return &Netlink{socket: socket, in: make([]byte, 8<<10)}, nil
 }
 
 // Close ends the connection.
-func (n *Netlink) Close() { unix.Close(n.fd) }
+func (n *Netlink) Close() { n.socket.Close() }
 
 // request queues a message. Messages are numbered consecutively.
 func (n *Netlink) request(kind, flags uint16, body []byte) {
@@ -60,68 +52,64 @@ func (n *Netlink) attribute(kind uint16, value []byte) {
 	native.PutUint32(n.out[n.last:], uint32(len(n.out)-n.last))
 }
 
-// send passes the queued requests to the kernel, which has carried them out and
-// queued its answers by the time the call returns.
-func (n *Netlink) send() error {
-	_, _, errno := unix.RawSyscall(unix.SYS_WRITE, uintptr(n.fd), uintptr(unsafe.Pointer(&n.out[0])), uintptr(len(n.out)))
+// exchange sends the queued requests and calls each for every answer. The kernel
+// has carried them out by the time the write returns, and queues the next part
+// of a dump during each read, so an empty socket means that all is answered.
+func (n *Netlink) exchange(each func(syscall.NetlinkMessage)) error {
+	fd := n.socket.GetFd()
+	_, _, errno := unix.RawSyscall(unix.SYS_WRITE, uintptr(fd), uintptr(unsafe.Pointer(&n.out[0])), uintptr(len(n.out)))
 	n.out = n.out[:0]
-	if errno != 0 {
-		return os.NewSyscallError("netlink", errno)
+	for errno == 0 {
+		var data []byte
+		if data, errno = read(fd, n.in); errno == unix.EAGAIN {
+			return nil
+		}
+		answers, err := syscall.ParseNetlinkMessage(data)
+		if err != nil {
+			return os.NewSyscallError("netlink", err)
+		}
+		for _, answer := range answers {
+			each(answer)
+		}
 	}
-	return nil
+	return os.NewSyscallError("netlink", errno)
 }
 
 // commit sends the queued requests and reports those that the kernel refused,
 // counting from 0. No acknowledgement is asked for, so success is silent.
 func (n *Netlink) commit(count int, refused func(i int, err unix.Errno)) error {
 	first := n.sequence - uint32(count) + 1
-	if err := n.send(); err != nil {
-		return err
-	}
-	for {
-		data, errno := read(n.fd, n.in)
-		if errno == unix.EAGAIN {
-			return nil
-		} else if errno != 0 {
-			return os.NewSyscallError("netlink", errno)
+	return n.exchange(func(m syscall.NetlinkMessage) {
+		if i := m.Header.Seq - first; m.Header.Type == unix.NLMSG_ERROR && i < uint32(count) {
+			refused(int(i), errorCode(m.Data))
 		}
-		for header, body := range messages(data) {
-			if i := header.Seq - first; header.Type == unix.NLMSG_ERROR && i < uint32(count) {
-				refused(int(i), errorCode(body))
-			}
-		}
-	}
+	})
 }
 
 var errDumpInterrupted = errors.New("netlink: the table changed while it was read")
 
 // dump asks for a whole table and calls each for every row.
-func (n *Netlink) dump(kind uint16, filter []byte, each func(body []byte)) (err error) {
+func (n *Netlink) dump(kind uint16, filter []byte, each func(body []byte)) error {
 	n.request(kind, unix.NLM_F_DUMP, filter)
-	if err := n.send(); err != nil {
-		return err
-	}
-	for {
-		data, errno := read(n.fd, n.in)
-		if errno != 0 {
-			return os.NewSyscallError("netlink", errno)
+	var interrupted error
+	code := unix.EAGAIN // until the dump's last message gives its own
+	err := n.exchange(func(m syscall.NetlinkMessage) {
+		if m.Header.Seq != n.sequence {
+			return
 		}
-		for header, body := range messages(data) {
-			if header.Seq != n.sequence {
-				continue
-			}
-			if header.Flags&unix.NLM_F_DUMP_INTR != 0 {
-				err = errDumpInterrupted
-			}
-			if header.Type != unix.NLMSG_DONE && header.Type != unix.NLMSG_ERROR {
-				each(body)
-			} else if code := errorCode(body); code != 0 {
-				return os.NewSyscallError("netlink", code)
-			} else {
-				return err
-			}
+		if m.Header.Flags&unix.NLM_F_DUMP_INTR != 0 {
+			interrupted = errDumpInterrupted
 		}
+		if m.Header.Type == unix.NLMSG_DONE || m.Header.Type == unix.NLMSG_ERROR {
+			code = errorCode(m.Data)
+		} else {
+			each(m.Data)
+		}
+	})
+	if err == nil && code != 0 {
+		return os.NewSyscallError("netlink", code)
 	}
+	return cmp.Or(err, interrupted)
 }
 
 func read(fd int, buffer []byte) ([]byte, unix.Errno) {
@@ -137,34 +125,13 @@ func errorCode(body []byte) unix.Errno {
 	return unix.Errno(-code)
 }
 
-func aligned(size int) int { return (size + 3) &^ 3 }
-
-// messages walks a datagram, and stops at a message that does not fit in it.
-func messages(data []byte) iter.Seq2[unix.NlMsghdr, []byte] {
-	return func(yield func(unix.NlMsghdr, []byte) bool) {
-		for {
-			header, _ := split[unix.NlMsghdr](data)
-			size := int(header.Len)
-			if size < unix.SizeofNlMsghdr || size > len(data) || !yield(header, data[unix.SizeofNlMsghdr:size]) {
-				return
-			}
-			data = data[min(aligned(size), len(data)):]
-		}
-	}
-}
-
-// attributes walks the tail of a message in the same way.
-func attributes(data []byte) iter.Seq2[uint16, []byte] {
-	return func(yield func(uint16, []byte) bool) {
-		for {
-			header, _ := split[unix.RtAttr](data)
-			size := int(header.Len)
-			if size < unix.SizeofRtAttr || size > len(data) || !yield(header.Type, data[unix.SizeofRtAttr:size]) {
-				return
-			}
-			data = data[min(aligned(size), len(data)):]
-		}
-	}
+// decode splits the body of a message into its fixed part and its attributes.
+// It gives no attributes if one of them does not fit.
+func decode[T any](body []byte) (T, []syscall.NetlinkRouteAttr) {
+	fixed, rest := split[T](body)
+	// The library expects the last attribute to be padded like the others.
+	attributes, _ := nl.ParseRouteAttr(rest[:len(rest)&^3])
+	return fixed, attributes
 }
 
 func uint32Of(value []byte) uint32 {

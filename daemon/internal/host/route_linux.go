@@ -99,21 +99,21 @@ func (n *Netlink) routes(p Placement, each func(to destination, via hop, metric 
 }
 
 func parseRoute(body []byte) (p Placement, to destination, via hop) {
-	info, rest := split[unix.RtMsg](body)
+	info, attributes := decode[unix.RtMsg](body)
 	p = Placement{IPv6: info.Family == unix.AF_INET6, Protocol: info.Protocol, Table: uint32(info.Table)}
 	to.bits = info.Dst_len
-	for kind, value := range attributes(rest) {
-		switch kind {
+	for _, a := range attributes {
+		switch a.Attr.Type {
 		case unix.RTA_DST:
-			copy(to.address[:], value)
+			copy(to.address[:], a.Value)
 		case unix.RTA_GATEWAY:
-			copy(via.gateway[:], value)
+			copy(via.gateway[:], a.Value)
 		case unix.RTA_OIF:
-			via.index = uint32Of(value)
+			via.index = uint32Of(a.Value)
 		case unix.RTA_TABLE:
-			p.Table = uint32Of(value)
+			p.Table = uint32Of(a.Value)
 		case unix.RTA_PRIORITY:
-			p.Metric = uint32Of(value)
+			p.Metric = uint32Of(a.Value)
 		}
 	}
 	if info.Type == unix.RTN_UNREACHABLE {

@@ -41,13 +41,13 @@ func Main(m *testing.M) int {
 // A Node is a network namespace that lasts as long as its test.
 type Node struct {
 	*netlink.Handle
-	T         *testing.T
+	T         testing.TB
 	namespace netns.NsHandle
 	calls     chan func() // run on a thread that is in the namespace
 }
 
 // New makes a Node with loopback up, or skips the test.
-func New(t *testing.T) *Node {
+func New(t testing.TB) *Node {
 	t.Helper()
 	n := &Node{T: t, calls: make(chan func())}
 	go func() {
