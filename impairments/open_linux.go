@@ -3,8 +3,6 @@ package impairments
 import (
 	"fmt"
 
-	"github.com/meshbed/meshbed/impairments/internal/air"
-	"github.com/meshbed/meshbed/impairments/internal/hub"
 	"github.com/meshbed/meshbed/impairments/internal/netem"
 )
 
@@ -14,15 +12,15 @@ func Open(kind Kind, config MediumConfig) (Medium, error) {
 		return nil, fmt.Errorf("%d ports but %d interfaces", len(config.Ports), len(config.Ifindex))
 	}
 	if config.Tap == nil {
-		config.Tap = hub.Blind{}
+		config.Tap = noTap{}
 	}
 	var medium Medium
 	var err error
 	switch kind {
 	case Air:
-		medium, err = air.Open(config)
+		medium, err = openAir(config)
 	case Netem:
-		medium, err = netem.Open(config)
+		medium, err = openNetem(config)
 	default:
 		return nil, fmt.Errorf("no medium %q; there are %s and %s", kind, Air, Netem)
 	}
@@ -31,6 +29,14 @@ func Open(kind Kind, config MediumConfig) (Medium, error) {
 	}
 	return medium, nil
 }
+
+// noTap stands in for a Tap that is nil.
+type noTap struct{}
+
+func (noTap) Sent(Port, []byte)                    {}
+func (noTap) Received(Port, []byte)                {}
+func (noTap) Dropped(_, _ Port, _ []byte, _ Cause) {}
+func (noTap) Undeliverable(_, _ Port)              {}
 
 // ProbeNetem tries every part of the kernel that the netem medium uses, in a
 // namespace of its own. Its error names the module that is missing. It needs

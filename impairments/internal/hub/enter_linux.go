@@ -8,8 +8,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// away runs work on a thread whose network namespace it may change.
-func away(work func() error) error {
+// onOwnThread runs work on a thread whose network namespace it may change.
+func onOwnThread(work func() error) error {
 	done := make(chan error)
 	go func() {
 		runtime.LockOSThread()
@@ -32,21 +32,20 @@ func away(work func() error) error {
 	return <-done
 }
 
-// Socket opens a raw socket inside the network namespace that a descriptor names.
-func Socket(namespace, domain, protocol int) (fd int, err error) {
-	err = away(func() error {
+// Enter runs work inside the network namespace that a descriptor names. The
+// sockets that it opens stay there.
+func Enter(namespace int, work func() error) error {
+	return onOwnThread(func() error {
 		if err := unix.Setns(namespace, unix.CLONE_NEWNET); err != nil {
 			return fmt.Errorf("enter the hub's namespace: %w", err)
 		}
-		fd, err = unix.Socket(domain, unix.SOCK_RAW|unix.SOCK_CLOEXEC, protocol)
-		return err
+		return work()
 	})
-	return fd, err
 }
 
 // NewNamespace makes an anonymous network namespace, which ends when closed.
 func NewNamespace() (namespace netns.NsHandle, err error) {
-	err = away(func() error {
+	err = onOwnThread(func() error {
 		if namespace, err = netns.New(); err != nil {
 			return fmt.Errorf("create a network namespace: %w", err)
 		}

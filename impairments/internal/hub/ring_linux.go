@@ -45,15 +45,20 @@ func (p Packet) Age(now time.Time) time.Duration {
 	return max(time.Duration(now.UnixNano()-p.Stamp), 0)
 }
 
-// OpenRing starts to receive in a hub, once prepare has set the socket's options.
-func OpenRing(config *Config, prepare func(fd int) error) (*Ring, error) {
-	fd, err := Socket(config.Hub, unix.AF_PACKET, 0)
+// OpenRing starts to receive in the hub that a descriptor names, once prepare
+// has set the socket's options.
+func OpenRing(namespace, ports int, prepare func(fd int) error) (*Ring, error) {
+	var fd int
+	err := Enter(namespace, func() (err error) {
+		fd, err = unix.Socket(unix.AF_PACKET, unix.SOCK_RAW|unix.SOCK_CLOEXEC, 0)
+		return err
+	})
 	if err != nil {
 		return nil, fmt.Errorf("open a packet socket: %w", err)
 	}
 	r := &Ring{FD: fd}
 	if err = prepare(fd); err == nil {
-		err = r.start(min(max(slotsPerPort*len(config.Ports), minSlots), maxSlots))
+		err = r.start(min(max(slotsPerPort*ports, minSlots), maxSlots))
 	}
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("set up a packet ring: %w", err), r.Close())
@@ -92,7 +97,7 @@ func (r *Ring) Peek() (Packet, bool) {
 		if atomic.LoadUint32(&h.Status)&unix.TP_STATUS_USER == 0 {
 			return Packet{}, false
 		}
-		if h.Snaplen < h.Len || h.Len < EthernetHeader {
+		if h.Snaplen < h.Len || h.Len < ethernetHeader {
 			r.lost++
 			r.Release()
 			continue

@@ -6,9 +6,6 @@ import (
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
-
-	"github.com/meshbed/meshbed/impairments/internal/channel"
-	"github.com/meshbed/meshbed/impairments/internal/hub"
 )
 
 // Offsets into the kernel's tcmsg, tc_stats, if_stats_msg and rtnl_link_stats64.
@@ -22,10 +19,18 @@ const (
 	linkTxDropped = 7 * 8
 )
 
-// count reads the kernel's counters.
-func (w *wiring) count() (stats hub.Stats, err error) {
-	stats.Drops[channel.DropQueue] = w.flushed
-	err = w.ask(unix.RTM_GETQDISC, unix.NLM_F_DUMP, tcHeader(0, 0, 0, 0), func(body []byte) {
+// Counters holds what the kernel has counted since Open.
+type Counters struct {
+	// Frames were sent by nodes, and HostDrops were lost by a host that could not keep up.
+	Frames, HostDrops uint64
+	// The frames dropped by a link's loss, by a queue, and for want of a link.
+	LossDrops, QueueDrops, RangeDrops uint64
+}
+
+// Counters reads the counters of every qdisc and device of the hub.
+func (s *Switch) Counters() (stats Counters, err error) {
+	stats.QueueDrops = s.flushed
+	err = s.ask(unix.RTM_GETQDISC, unix.NLM_F_DUMP, tcHeader(0, 0, 0, 0), func(body []byte) {
 		counters := find(body[nl.SizeofTcMsg:], nl.TCA_STATS)
 		if len(counters) < qdiscDrops+4 {
 			return
@@ -33,24 +38,24 @@ func (w *wiring) count() (stats hub.Stats, err error) {
 		drops := uint64(native.Uint32(counters[qdiscDrops:]))
 		switch handle := native.Uint32(body[qdiscHandle:]); {
 		case handle == shaperRoot:
-			stats.Drops[channel.DropQueue] += drops
-		case handle == voidRoot:
-			stats.Drops[channel.DropOutOfRange] += drops
+			stats.QueueDrops += drops
+		case handle == blackholeRoot:
+			stats.RangeDrops += drops
 		case handle>>16%roles == addressed:
-			stats.Drops[channel.DropLoss] += drops
+			stats.LossDrops += drops
 		case handle>>16%roles == limiter:
-			stats.Drops[channel.DropQueue] += drops
+			stats.QueueDrops += drops
 		}
 	})
 	request := pack(nil, [3]uint32{2: 1 << (unix.IFLA_STATS_LINK_64 - 1)})
-	return stats, errors.Join(err, w.ask(unix.RTM_GETSTATS, unix.NLM_F_DUMP, request, func(body []byte) {
+	return stats, errors.Join(err, s.ask(unix.RTM_GETSTATS, unix.NLM_F_DUMP, request, func(body []byte) {
 		counters := find(body[statsHeader:], unix.IFLA_STATS_LINK_64)
 		if len(counters) < linkTxDropped+8 {
 			return
 		}
 		// A veth drops a frame when the processor's backlog is full.
 		stats.HostDrops += native.Uint64(counters[linkTxDropped:])
-		if int(native.Uint32(body[statsIfindex:])) < w.void {
+		if int(native.Uint32(body[statsIfindex:])) < s.blackhole {
 			stats.Frames += native.Uint64(counters[linkReceived:])
 		}
 	}))

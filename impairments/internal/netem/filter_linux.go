@@ -7,7 +7,6 @@ import (
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
 
-	"github.com/meshbed/meshbed/impairments/internal/channel"
 	"github.com/meshbed/meshbed/impairments/internal/hub"
 )
 
@@ -53,7 +52,7 @@ func isGroup(group bool) nl.TcU32Key {
 	return key
 }
 
-func matchMAC(head, tail int32, port channel.Port) []nl.TcU32Key {
+func matchMAC(head, tail int32, port int) []nl.TcU32Key {
 	mac := hub.MAC(port)
 	return []nl.TcU32Key{
 		{Off: tail, Mask: 0xffffffff, Val: native.Uint32(mac[2:])},
@@ -61,15 +60,15 @@ func matchMAC(head, tail int32, port channel.Port) []nl.TcU32Key {
 	}
 }
 
-func sentBy(port channel.Port) []nl.TcU32Key { return matchMAC(sourceHead, sourceTail, port) }
+func sentBy(port int) []nl.TcU32Key { return matchMAC(sourceHead, sourceTail, port) }
 
-func meantFor(port channel.Port) []nl.TcU32Key {
+func meantFor(port int) []nl.TcU32Key {
 	return matchMAC(destinationHead, destinationTail, port)
 }
 
 // bucketOf returns the part of a handle that puts a rule where frames from the
 // port are looked up.
-func bucketOf(port channel.Port) uint32 { return uint32(hub.MAC(port)[5]) % buckets << 12 }
+func bucketOf(port int) uint32 { return uint32(hub.MAC(port)[5]) % buckets << 12 }
 
 // redirect hands the frame to a device.
 func redirect(device int) *nl.RtAttr {

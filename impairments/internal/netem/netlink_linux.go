@@ -41,12 +41,19 @@ func (e *moduleError) Error() string {
 func (e *moduleError) Unwrap() error { return e.errno }
 
 func dial(namespace int) (*conn, error) {
-	fd, err := hub.Socket(namespace, unix.AF_NETLINK, unix.NETLINK_ROUTE)
+	var fd int
+	err := hub.Enter(namespace, func() (err error) {
+		fd, err = unix.Socket(unix.AF_NETLINK, unix.SOCK_RAW|unix.SOCK_CLOEXEC, unix.NETLINK_ROUTE)
+		return err
+	})
 	if err != nil {
 		return nil, fmt.Errorf("open a netlink socket: %w", err)
 	}
 	return &conn{fd: fd, reply: make([]byte, 64<<10)}, nil
 }
+
+// Close closes the socket. The qdiscs go with the hub's namespace.
+func (c *conn) Close() error { return unix.Close(c.fd) }
 
 func (c *conn) add(module string, kind, flags uint16, header []byte, attributes ...*nl.RtAttr) {
 	start := len(c.pending)

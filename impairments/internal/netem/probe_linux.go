@@ -6,7 +6,6 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/meshbed/meshbed/impairments/internal/channel"
 	"github.com/meshbed/meshbed/impairments/internal/hub"
 )
 
@@ -22,24 +21,18 @@ func Probe() error {
 	if err != nil {
 		return err
 	}
-	defer unix.Close(c.fd)
+	defer c.Close()
 	// The far ends of two queues stand in for ports.
 	c.addQueue(100, shaperRoot, impairment{limit: 1})
 	c.addQueue(102, shaperRoot, impairment{limit: 1})
-	w, err := newWiring(c, &hub.Config{
-		Config:  channel.Config{Radios: make([]channel.Radio, 1), Ports: []int{0, 0}},
-		Ifindex: []int{101, 103},
-	})
-	if err == nil {
-		err = errors.Join(w.set(channel.Link{From: 0, To: 1, Up: true}), w.flush())
-	}
-	return explain(err)
+	s := newSwitch(c, []Port{{Ifindex: 101}, {Ifindex: 103}}, false)
+	return explain(s.Set(Link{From: 0, To: 1, Up: true}))
 }
 
 // explain turns the kernel's "no such kind" into advice.
 func explain(err error) error {
 	var refusal *moduleError
-	if !errors.As(err, &refusal) || refusal.errno != unix.ENOENT && refusal.errno != unix.EOPNOTSUPP {
+	if !errors.As(err, &refusal) || !errors.Is(err, unix.ENOENT) && !errors.Is(err, unix.EOPNOTSUPP) {
 		return err
 	}
 	return fmt.Errorf("the kernel has no %s module (try modprobe %[1]s; it comes in linux-modules-extra-$(uname -r) on Ubuntu, "+

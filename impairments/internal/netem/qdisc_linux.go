@@ -8,8 +8,6 @@ import (
 	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
-
-	"github.com/meshbed/meshbed/impairments/internal/channel"
 )
 
 const (
@@ -27,7 +25,7 @@ const (
 type impairment struct {
 	delay, jitter time.Duration
 	loss          float64
-	rate          channel.Rate
+	rate          int64
 	limit         int
 }
 
@@ -88,8 +86,8 @@ func (c *conn) addQueue(near int, handle uint32, setting impairment) {
 }
 
 // addPair makes a veth pair whose near end, the given index, gets its qdiscs
-// from furnish. The far end has the next index.
-func (c *conn) addPair(near int, furnish func()) {
+// from addQdiscs. The far end has the next index.
+func (c *conn) addPair(near int, addQdiscs func()) {
 	name := func(index int) *nl.RtAttr { return text(unix.IFLA_IFNAME, fmt.Sprint("netem", index)) }
 	single := []*nl.RtAttr{attribute(unix.IFLA_NUM_TX_QUEUES, uint32(1)), attribute(unix.IFLA_NUM_RX_QUEUES, uint32(1))}
 	peer := nl.NewRtAttr(nl.VETH_INFO_PEER, pack(nil, unix.IfInfomsg{Index: int32(near + 1)}))
@@ -98,7 +96,7 @@ func (c *conn) addPair(near int, furnish func()) {
 	}
 	c.add("veth", unix.RTM_NEWLINK, create, pack(nil, unix.IfInfomsg{Index: int32(near)}), append(single, name(near),
 		nest(unix.IFLA_LINKINFO, text(nl.IFLA_INFO_KIND, "veth"), nest(nl.IFLA_INFO_DATA, peer)))...)
-	furnish()
+	addQdiscs()
 	// The near end comes up last, with a carrier, so its qdisc starts at once.
 	c.setUp(near+1, true)
 	c.setUp(near, true)

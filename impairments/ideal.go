@@ -1,4 +1,4 @@
-package channel
+package impairments
 
 import "time"
 
@@ -15,7 +15,7 @@ func (c *Channel) admitIdeal(now time.Duration, p *port, f Frame) {
 		p.data.push(f)
 		if !p.serving {
 			p.serving = true
-			c.agenda.schedule(p.freeAt, senderFree, int32(f.From))
+			c.events.schedule(p.freeAt, senderFree, int32(f.From))
 		}
 	}
 }
@@ -26,7 +26,7 @@ func (c *Channel) serveIdeal(now time.Duration, at Port) {
 		c.transmitIdeal(now, p, p.take())
 	}
 	if p.serving = p.waiting() > 0; p.serving {
-		c.agenda.schedule(p.freeAt, senderFree, int32(at))
+		c.events.schedule(p.freeAt, senderFree, int32(at))
 	}
 }
 

@@ -1,4 +1,4 @@
-package channel
+package impairments
 
 import (
 	"cmp"
@@ -7,7 +7,7 @@ import (
 )
 
 // flight is a frame from its first transmission to its last delivery. However
-// many receivers it has, it holds one place in the agenda.
+// many receivers it has, it holds one place in the event queue.
 type flight struct {
 	Frame
 	index    int32
@@ -72,7 +72,7 @@ func (c *Channel) launch(fl *flight) {
 			break
 		}
 	}
-	c.agenda.schedule(fl.arrivals[0].at, arrive, fl.index)
+	c.events.schedule(fl.arrivals[0].at, arrive, fl.index)
 }
 
 func (c *Channel) land(e event) {
@@ -81,7 +81,7 @@ func (c *Channel) land(e event) {
 		if a.at > e.at {
 			// Keeping its order keeps the flight ahead of later frames.
 			e.at = a.at
-			c.agenda.push(e)
+			c.events.push(e)
 			return
 		}
 		fl.landed++

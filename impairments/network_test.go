@@ -1,4 +1,4 @@
-package channel
+package impairments
 
 import (
 	"math"
@@ -30,7 +30,7 @@ func newNetwork(radio Radio, ports int) *network {
 
 func seededNetwork(radio Radio, ports int, seed uint64, overhear bool) *network {
 	n := new(network)
-	n.Channel = New(Config{Radios: []Radio{radio}, Ports: make([]int, ports), Seed: seed, Overhear: overhear}, n)
+	n.Channel = NewChannel(ChannelConfig{Radios: []Radio{radio}, Ports: make([]int, ports), Seed: seed, Overhear: overhear}, n)
 	return n
 }
 

@@ -1,4 +1,4 @@
-package air
+package hub
 
 import (
 	"encoding/binary"
@@ -7,7 +7,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const batchSize = 64
+// BatchSize is the most frames that a Batch holds.
+const BatchSize = 64
 
 // mmsghdr is the kernel's struct of that name.
 type mmsghdr struct {
@@ -15,18 +16,21 @@ type mmsghdr struct {
 	_      uint32
 }
 
-// batch gathers frames for one sendmmsg call.
-type batch struct {
-	fd        int
-	length    int
-	messages  [batchSize]mmsghdr
-	vectors   [batchSize]unix.Iovec
-	addresses [batchSize]unix.RawSockaddrLinklayer
+// Batch gathers frames for one sendmmsg call.
+type Batch struct {
+	// FD is a packet socket.
+	FD int
+	// Len is the number of frames that wait.
+	Len       int
+	messages  [BatchSize]mmsghdr
+	vectors   [BatchSize]unix.Iovec
+	addresses [BatchSize]unix.RawSockaddrLinklayer
 }
 
-func (b *batch) add(ifindex int, frame []byte) {
-	i := b.length
-	b.length++
+// Add queues a frame for an interface. The frame must not change until Write.
+func (b *Batch) Add(ifindex int, frame []byte) {
+	i := b.Len
+	b.Len++
 	b.addresses[i] = unix.RawSockaddrLinklayer{
 		Family:   unix.AF_PACKET,
 		Protocol: binary.NativeEndian.Uint16(frame[12:]),
@@ -42,11 +46,11 @@ func (b *batch) add(ifindex int, frame []byte) {
 	}
 }
 
-// write sends the batch and returns how many frames the host had no room for.
-func (b *batch) write() (lost uint64) {
-	for i := 0; i < b.length; {
-		sent, _, errno := unix.Syscall6(unix.SYS_SENDMMSG, uintptr(b.fd),
-			uintptr(unsafe.Pointer(&b.messages[i])), uintptr(b.length-i), unix.MSG_DONTWAIT, 0, 0)
+// Write sends the batch and returns how many frames the host had no room for.
+func (b *Batch) Write() (lost uint64) {
+	for i := 0; i < b.Len; {
+		sent, _, errno := unix.Syscall6(unix.SYS_SENDMMSG, uintptr(b.FD),
+			uintptr(unsafe.Pointer(&b.messages[i])), uintptr(b.Len-i), unix.MSG_DONTWAIT, 0, 0)
 		switch errno {
 		case 0:
 			i += int(sent)
@@ -59,6 +63,6 @@ func (b *batch) write() (lost uint64) {
 			i++
 		}
 	}
-	b.length = 0
+	b.Len = 0
 	return lost
 }

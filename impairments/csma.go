@@ -1,11 +1,11 @@
-package channel
+package impairments
 
 import "time"
 
 // exchange is a sender's progress with one frame: backoff, transmission, ACK
 // and retries.
 type exchange struct {
-	// serving says that the agenda holds an event for this sender.
+	// serving says that the event queue holds an event for this sender.
 	serving  bool
 	current  *flight
 	attempts int
@@ -62,7 +62,7 @@ func (c *Channel) access(now time.Duration, at Port) {
 		return
 	}
 	if ready := c.stations[at].readyAt; ready > now {
-		c.agenda.schedule(ready, backoffEnds, int32(at))
+		c.events.schedule(ready, backoffEnds, int32(at))
 		return
 	}
 	if p.current == nil {
@@ -77,7 +77,7 @@ func (c *Channel) access(now time.Duration, at Port) {
 	}
 	end := now + p.radio.airtime(p.current.Frame)
 	p.signal = c.radiate(now, end, reserved, at)
-	c.agenda.schedule(end, frameEnds, int32(at))
+	c.events.schedule(end, frameEnds, int32(at))
 }
 
 func (c *Channel) endFrame(now time.Duration, at Port) {
@@ -91,7 +91,7 @@ func (c *Channel) endFrame(now time.Duration, at Port) {
 	l := p.linkTo(fl.To)
 	var ok bool
 	if p.failure, ok = c.hear(now, at, l, p.signal); !ok {
-		c.agenda.schedule(now+ackTimeout, ackTimesOut, int32(at))
+		c.events.schedule(now+ackTimeout, ackTimesOut, int32(at))
 		return
 	}
 	if !p.received {
@@ -100,7 +100,7 @@ func (c *Channel) endFrame(now time.Duration, at Port) {
 		c.overhearCSMA(now, p)
 		c.launch(fl)
 	}
-	c.agenda.schedule(now+sifs, ackStarts, int32(at))
+	c.events.schedule(now+sifs, ackStarts, int32(at))
 }
 
 func (c *Channel) endBroadcast(now time.Duration, p *port) {
@@ -146,7 +146,7 @@ func (c *Channel) startAck(now time.Duration, at Port) {
 	p := &c.ports[at]
 	end := now + p.radio.ackTime()
 	p.signal = c.radiate(now, end, 0, p.current.To)
-	c.agenda.schedule(end, ackEnds, int32(at))
+	c.events.schedule(end, ackEnds, int32(at))
 }
 
 // endAck judges an ACK, which can be lost like any frame but starts no outage.

@@ -1,4 +1,4 @@
-package channel
+package impairments
 
 // fifo is a queue in a ring whose size is a power of two.
 type fifo[T any] struct {

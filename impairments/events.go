@@ -1,4 +1,4 @@
-package channel
+package impairments
 
 import "time"
 
@@ -31,28 +31,28 @@ func (e event) before(other event) bool {
 	return e.at < other.at || e.at == other.at && int32(e.order-other.order) < 0
 }
 
-// agenda is a binary heap. container/heap would allocate for each event.
-type agenda struct {
+// eventQueue is a binary heap. container/heap would allocate for each event.
+type eventQueue struct {
 	heap  []event
 	order uint32
 }
 
-func (a *agenda) schedule(at time.Duration, kind eventKind, subject int32) {
-	a.order++
-	a.push(event{at, a.order, uint32(subject)<<kindBits | uint32(kind)})
+func (q *eventQueue) schedule(at time.Duration, kind eventKind, subject int32) {
+	q.order++
+	q.push(event{at, q.order, uint32(subject)<<kindBits | uint32(kind)})
 }
 
-func (a *agenda) push(e event) {
-	a.heap = append(a.heap, e)
-	i := len(a.heap) - 1
-	for ; i > 0 && e.before(a.heap[(i-1)/2]); i = (i - 1) / 2 {
-		a.heap[i] = a.heap[(i-1)/2]
+func (q *eventQueue) push(e event) {
+	q.heap = append(q.heap, e)
+	i := len(q.heap) - 1
+	for ; i > 0 && e.before(q.heap[(i-1)/2]); i = (i - 1) / 2 {
+		q.heap[i] = q.heap[(i-1)/2]
 	}
-	a.heap[i] = e
+	q.heap[i] = e
 }
 
-func (a *agenda) pop() event {
-	heap, n := a.heap, len(a.heap)-1
+func (q *eventQueue) pop() event {
+	heap, n := q.heap, len(q.heap)-1
 	first, last := heap[0], heap[n]
 	i := 0
 	for child := 1; child < n; child = 2*i + 1 {
@@ -65,6 +65,6 @@ func (a *agenda) pop() event {
 		heap[i], i = heap[child], child
 	}
 	heap[i] = last
-	a.heap = heap[:n]
+	q.heap = heap[:n]
 	return first
 }

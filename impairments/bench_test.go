@@ -1,4 +1,4 @@
-package channel
+package impairments
 
 import (
 	"testing"
@@ -16,7 +16,7 @@ func (deaf) Done(Frame)                             {}
 // chatter returns a function that sends one more frame in a ring of ports with
 // ten neighbours each.
 func chatter(access Access, ports int, broadcast bool) func() {
-	c := New(Config{Radios: []Radio{{Rate: 11e6, Access: access}}, Ports: make([]int, ports)}, deaf{})
+	c := NewChannel(ChannelConfig{Radios: []Radio{{Rate: 11e6, Access: access}}, Ports: make([]int, ports)}, deaf{})
 	for from := range ports {
 		for step := -5; step <= 5; step++ {
 			if step != 0 {

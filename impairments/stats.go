@@ -1,17 +1,15 @@
-package hub
+package impairments
 
 import (
 	"math"
 	"math/bits"
 	"time"
-
-	"github.com/meshbed/meshbed/impairments/internal/channel"
 )
 
 // Stats counts from the opening of a medium.
 type Stats struct {
 	// Drops counts, by cause, the frames that the emulated radios lost.
-	Drops [channel.Causes]uint64
+	Drops [Causes]uint64
 	// Frames counts the frames that nodes sent.
 	Frames uint64
 	// HostDrops counts frames that the host lost because it could not keep up.

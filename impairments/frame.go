@@ -1,9 +1,10 @@
-package channel
+package impairments
 
 import "time"
 
-// Frame is what the model needs to know of an Ethernet frame.
+// Frame is what a Channel needs to know of an Ethernet frame.
 type Frame struct {
+	// From is the sender, and To is the addressee or Broadcast.
 	From, To Port
 	// Size is in bytes, the 14 of the Ethernet header included.
 	Size int
@@ -16,14 +17,14 @@ type Frame struct {
 // Cause is the reason for a drop.
 type Cause uint8
 
-// The causes of a drop. DropNoRoute happens in nodes, never in a medium.
+// The causes of a drop.
 const (
-	DropLoss Cause = iota
-	DropBurst
-	DropCollision
-	DropQueue
-	DropOutOfRange
-	DropNoRoute
+	DropLoss       Cause = iota // the link's random loss
+	DropBurst                   // an outage of the link
+	DropCollision               // another signal at the receiver
+	DropQueue                   // a queue that was full, or was flushed
+	DropOutOfRange              // no link to the addressee
+	DropNoRoute                 // no route in a node; never in a medium
 	// Causes is the number of causes.
 	Causes = int(iota)
 )
@@ -49,14 +50,4 @@ type Sink interface {
 	Undeliverable(now time.Duration, f Frame)
 	// Done is the last call for every frame; its ID is free again.
 	Done(f Frame)
-}
-
-// Config lists the ports of a network. All links start down.
-type Config struct {
-	Radios []Radio
-	// Ports holds each port's index into Radios.
-	Ports []int
-	Seed  uint64
-	// Overhear delivers unicast frames to every port in range.
-	Overhear bool
 }

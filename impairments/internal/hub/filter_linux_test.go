@@ -1,11 +1,9 @@
-package netem
+package hub
 
 import (
 	"testing"
 
 	"golang.org/x/net/bpf"
-
-	"github.com/meshbed/meshbed/impairments/internal/hub"
 )
 
 func TestTheSocketFilterKeepsRoutingTraffic(t *testing.T) {
@@ -25,8 +23,8 @@ func TestTheSocketFilterKeepsRoutingTraffic(t *testing.T) {
 		"data over IPv6":    {[]byte{12: 0x86, 13: 0xdd, 20: 17, 57: 9}, false},
 	} {
 		kept, err := filter.Run(c.frame)
-		if err != nil || (kept > 0) != c.control || hub.IsControl(c.frame, ports) != c.control {
-			t.Errorf("%s: the filter keeps %d bytes (%v), IsControl is %v", name, kept, err, hub.IsControl(c.frame, ports))
+		if err != nil || (kept > 0) != c.control || IsControl(c.frame, ports) != c.control {
+			t.Errorf("%s: the filter keeps %d bytes (%v), IsControl is %v", name, kept, err, IsControl(c.frame, ports))
 		}
 	}
 }

@@ -14,7 +14,7 @@ import (
 const Never = time.Duration(1<<63 - 1)
 
 // Waking costs more than a frame does. So after freeWakes in quick succession
-// the pump wakes only every wakeSpacing, and takes frames in batches.
+// the loop wakes only every wakeSpacing, and takes frames in batches.
 const (
 	wakeSpacing = 50 * time.Microsecond
 	freeWakes   = 16
@@ -24,48 +24,48 @@ const (
 // time since the start. A time that has passed means at once.
 type Step func(start time.Time) (wake time.Duration)
 
-// Pump is the goroutine of a medium. It sleeps on the ring and on a timerfd,
+// Loop is the goroutine of a medium. It sleeps on the ring and on a timerfd,
 // since Go's own timers can be a millisecond late.
-type Pump struct {
-	ring         *Ring
-	timer, alarm int
-	stopping     atomic.Bool
-	done         chan error
+type Loop struct {
+	ring             *Ring
+	timer, interrupt int
+	stopping         atomic.Bool
+	done             chan error
 	// Stop ends the goroutine and returns the fault that ended it earlier, if any.
 	Stop func() error
 }
 
-// StartPump calls step whenever the ring has frames or the time it named has come.
-func StartPump(ring *Ring, step Step) (*Pump, error) {
+// StartLoop calls step whenever the ring has frames or the time it named has come.
+func StartLoop(ring *Ring, step Step) (*Loop, error) {
 	timer, err := unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_CLOEXEC)
 	if err != nil {
 		return nil, fmt.Errorf("create a timer: %w", err)
 	}
-	alarm, err := unix.Eventfd(0, unix.EFD_CLOEXEC)
+	interrupt, err := unix.Eventfd(0, unix.EFD_CLOEXEC)
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("create an eventfd: %w", err), unix.Close(timer))
 	}
-	p := &Pump{ring: ring, timer: timer, alarm: alarm, done: make(chan error, 1)}
-	p.Stop = sync.OnceValue(p.stop)
-	go func() { p.done <- p.run(step) }()
-	return p, nil
+	l := &Loop{ring: ring, timer: timer, interrupt: interrupt, done: make(chan error, 1)}
+	l.Stop = sync.OnceValue(l.stop)
+	go func() { l.done <- l.run(step) }()
+	return l, nil
 }
 
-func (p *Pump) run(step Step) error {
+func (l *Loop) run(step Step) error {
 	start, armed := time.Now(), Never
 	var rested time.Duration
 	waitOn := []unix.PollFd{
-		{Fd: int32(p.ring.FD), Events: unix.POLLIN},
-		{Fd: int32(p.timer), Events: unix.POLLIN},
-		{Fd: int32(p.alarm), Events: unix.POLLIN},
+		{Fd: int32(l.ring.FD), Events: unix.POLLIN},
+		{Fd: int32(l.timer), Events: unix.POLLIN},
+		{Fd: int32(l.interrupt), Events: unix.POLLIN},
 	}
-	for !p.stopping.Load() {
+	for !l.stopping.Load() {
 		wake := step(start)
 		now := time.Since(start)
 		if wake <= now {
 			continue
 		}
-		waitOn[0].Fd = int32(p.ring.FD)
+		waitOn[0].Fd = int32(l.ring.FD)
 		if rested = max(rested, now-freeWakes*wakeSpacing) + wakeSpacing; rested > now {
 			wake, waitOn[0].Fd = rested, -1
 		}
@@ -75,7 +75,7 @@ func (p *Pump) run(step Step) error {
 			if wake != Never {
 				setting.Value = unix.NsecToTimespec(int64(wake - now))
 			}
-			if err := unix.TimerfdSettime(p.timer, 0, &setting, nil); err != nil {
+			if err := unix.TimerfdSettime(l.timer, 0, &setting, nil); err != nil {
 				return fmt.Errorf("set the medium's timer: %w", err)
 			}
 			armed = wake
@@ -87,10 +87,10 @@ func (p *Pump) run(step Step) error {
 	return nil
 }
 
-func (p *Pump) stop() error {
-	p.stopping.Store(true)
-	if _, err := unix.Write(p.alarm, []byte{1, 0, 0, 0, 0, 0, 0, 0}); err != nil {
+func (l *Loop) stop() error {
+	l.stopping.Store(true)
+	if _, err := unix.Write(l.interrupt, []byte{1, 0, 0, 0, 0, 0, 0, 0}); err != nil {
 		return fmt.Errorf("stop the medium: %w", err)
 	}
-	return errors.Join(<-p.done, unix.Close(p.timer), unix.Close(p.alarm))
+	return errors.Join(<-l.done, unix.Close(l.timer), unix.Close(l.interrupt))
 }

@@ -1,4 +1,4 @@
-package air
+package impairments
 
 import (
 	"errors"
@@ -7,31 +7,31 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/meshbed/meshbed/impairments/internal/channel"
 	"github.com/meshbed/meshbed/impairments/internal/hub"
 )
 
 // readBatch bounds the frames read before those that are due are written.
 const readBatch = 64
 
-// Medium is an open air medium.
-type Medium struct {
-	config hub.Config
-	portOf map[int]channel.Port
-	pump   *hub.Pump
+// airMedium reads every frame from a hub, lets a Channel decide its fate, and
+// writes it out to each receiver on time.
+type airMedium struct {
+	config MediumConfig
+	portOf map[int]Port
+	loop   *hub.Loop
 
 	mu      sync.Mutex
 	closed  bool
 	ring    *hub.Ring
-	channel *channel.Channel
-	relay   relay
+	channel *Channel
+	sink    airSink
 	// clock is how far the channel has got. Under load it trails real time.
 	clock time.Duration
 }
 
-// Open starts to carry frames. All links are down.
-func Open(config hub.Config) (*Medium, error) {
-	ring, err := hub.OpenRing(&config, func(fd int) error {
+// openAir starts to carry frames. All links are down.
+func openAir(config MediumConfig) (*airMedium, error) {
+	ring, err := hub.OpenRing(config.Hub, len(config.Ports), func(fd int) error {
 		// Both only save time, so a kernel that lacks them will do.
 		_ = unix.SetsockoptInt(fd, unix.SOL_PACKET, unix.PACKET_IGNORE_OUTGOING, 1)
 		_ = unix.SetsockoptInt(fd, unix.SOL_PACKET, unix.PACKET_QDISC_BYPASS, 1)
@@ -40,13 +40,13 @@ func Open(config hub.Config) (*Medium, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Medium{config: config, ring: ring, portOf: make(map[int]channel.Port)}
+	m := &airMedium{config: config, ring: ring, portOf: make(map[int]Port)}
 	for port, ifindex := range config.Ifindex {
-		m.portOf[ifindex] = channel.Port(port)
+		m.portOf[ifindex] = Port(port)
 	}
-	m.relay.tap, m.relay.ifindex, m.relay.out.fd = config.Tap, config.Ifindex, ring.FD
-	m.channel = channel.New(config.Config, &m.relay)
-	if m.pump, err = hub.StartPump(ring, m.step); err != nil {
+	m.sink.tap, m.sink.ifindex, m.sink.out.FD = config.Tap, config.Ifindex, ring.FD
+	m.channel = NewChannel(config.Config, &m.sink)
+	if m.loop, err = hub.StartLoop(ring, m.step); err != nil {
 		return nil, errors.Join(err, ring.Close())
 	}
 	return m, nil
@@ -54,11 +54,11 @@ func Open(config hub.Config) (*Medium, error) {
 
 // step feeds frames to the channel at the time the kernel saw them. Time spent
 // in the ring so counts as lateness, and does not add to a link's delay.
-func (m *Medium) step(start time.Time) (wake time.Duration) {
+func (m *airMedium) step(start time.Time) (wake time.Duration) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.relay.start = start
-	defer m.relay.flush()
+	m.sink.start = start
+	defer m.sink.flush()
 	now := time.Now()
 	for range readBatch {
 		packet, ok := m.ring.Peek()
@@ -82,19 +82,19 @@ func (m *Medium) step(start time.Time) (wake time.Duration) {
 	return 0
 }
 
-func (m *Medium) advance(to time.Duration) {
+func (m *airMedium) advance(to time.Duration) {
 	m.clock = max(m.clock, to)
 	m.channel.Advance(m.clock)
 }
 
-func (m *Medium) send(from channel.Port, frame []byte) {
-	id, ok := m.relay.hold(frame)
+func (m *airMedium) send(from Port, frame []byte) {
+	id, ok := m.sink.hold(frame)
 	if !ok {
 		return
 	}
-	m.channel.Send(m.clock, channel.Frame{
+	m.channel.Send(m.clock, Frame{
 		From:    from,
-		To:      hub.Destination(frame, len(m.config.Ports)),
+		To:      Port(hub.Destination(frame, len(m.config.Ports))),
 		Size:    len(frame),
 		Control: hub.IsControl(frame, m.config.ControlPorts),
 		ID:      id,
@@ -102,7 +102,7 @@ func (m *Medium) send(from channel.Port, frame []byte) {
 }
 
 // SetLinks puts links into the given state, all at one instant.
-func (m *Medium) SetLinks(links []channel.Link) error {
+func (m *airMedium) SetLinks(links []Link) error {
 	for _, link := range links {
 		if err := m.config.Check(link); err != nil {
 			return err
@@ -117,7 +117,7 @@ func (m *Medium) SetLinks(links []channel.Link) error {
 }
 
 // Flush drops the frames that wait at a port.
-func (m *Medium) Flush(at channel.Port) error {
+func (m *airMedium) Flush(at Port) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.channel.Flush(m.clock, at)
@@ -125,17 +125,17 @@ func (m *Medium) Flush(at channel.Port) error {
 }
 
 // Stats returns the counts since Open.
-func (m *Medium) Stats() hub.Stats {
+func (m *airMedium) Stats() Stats {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	stats := m.relay.stats
+	stats := m.sink.stats
 	stats.HostDrops += m.ring.Lost()
 	return stats
 }
 
 // Close stops the medium. Frames still on their way are forgotten.
-func (m *Medium) Close() error {
-	err := m.pump.Stop()
+func (m *airMedium) Close() error {
+	err := m.loop.Stop()
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.closed {

@@ -1,4 +1,4 @@
-package hub
+package impairments
 
 import (
 	"testing"
