@@ -207,7 +207,7 @@ func (m *Mirror) pass(now time.Duration, notice rtnl.Notice) {
 }
 
 func (m *Mirror) dump(now time.Duration, node int) (err error) {
-	if m.dumped, err = m.network.Node(node).Netlink.Routes(m.dumped[:0], m.network.Family()); err != nil {
+	if m.dumped, err = rtnl.Routes(m.network.Node(node).Namespace, m.network.Family(), m.dumped[:0]); err != nil {
 		return err
 	}
 	m.dumped = slices.DeleteFunc(m.dumped, func(r rtnl.Route) bool {

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 	"pgregory.net/rapid"
 
@@ -111,7 +112,7 @@ func (b *bench) route(to, via int, metric uint32) rtnl.Route {
 	}
 }
 
-func (b *bench) send(batch *rtnl.Batch) error { return b.network.Node(0).Netlink.Send(batch) }
+func (b *bench) send(batch *rtnl.Batch) error { return batch.Send(b.network.Node(0).Namespace) }
 
 func TestTheRouteOfLowestMetricIsMirrored(t *testing.T) {
 	for _, base := range []string{"10.0.0.0", "fd00::"} {
@@ -170,9 +171,8 @@ func TestNoticesAreEnoughUntilTheyOverflowOrAnInterfaceGoes(t *testing.T) {
 	if routes, dumps := add(100, 3000); routes != 3021 || dumps != 1 {
 		t.Errorf("a flood of changes: %d routes after %d dumps, want 3021 after one", routes, dumps)
 	}
-	var down rtnl.Batch
-	down.Link(0, radioIndex, false)
-	must(t, errors.Join(b.send(&down), b.Update(0)))
+	radio := &netlink.Device{LinkAttrs: netlink.LinkAttrs{Index: radioIndex}}
+	must(t, errors.Join(b.network.Node(0).Netlink.LinkSetDown(radio), b.Update(0)))
 	if len(b.copied.routes) != 0 {
 		t.Errorf("%d routes outlive their interface", len(b.copied.routes))
 	}

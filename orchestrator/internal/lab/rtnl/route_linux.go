@@ -1,10 +1,18 @@
 package rtnl
 
 import (
+	"encoding/binary"
+	"errors"
+	"fmt"
 	"net/netip"
 
+	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
+
+	"github.com/meshbed/meshbed/orchestrator/internal/lab/nsenter"
 )
+
+var native = binary.NativeEndian
 
 // Route is an entry of the kernel's main table. Of several next hops it holds the first.
 type Route struct {
@@ -14,6 +22,25 @@ type Route struct {
 	Metric   uint32
 	Type     byte // RTN_UNICAST, RTN_UNREACHABLE, …
 	Protocol byte
+}
+
+// Routes appends the routes of one family in a namespace's main table to a list.
+func Routes(inside nsenter.Network, family byte, list []Route) ([]Route, error) {
+	request := nl.NewNetlinkRequest(unix.RTM_GETROUTE, unix.NLM_F_DUMP)
+	request.AddData(&nl.RtMsg{RtMsg: unix.RtMsg{Family: family}})
+	err := nsenter.Do(inside, func() error {
+		return request.ExecuteIter(unix.NETLINK_ROUTE, unix.RTM_NEWROUTE, func(body []byte) bool {
+			if route, ok := parseRoute(body); ok {
+				list = append(list, route)
+			}
+			return true
+		})
+	})
+	// A change that interrupts the listing also sends a notice.
+	if err != nil && !errors.Is(err, nl.ErrDumpInterrupted) {
+		return nil, fmt.Errorf("read routes: %w", err)
+	}
+	return list, nil
 }
 
 // parseRoute reads a struct rtmsg and its attributes. It reports false for
@@ -37,7 +64,7 @@ func parseRoute(body []byte) (Route, bool) {
 			return Route{}, false
 		}
 		kind, value := native.Uint16(rest[2:]), rest[unix.SizeofRtAttr:size]
-		rest = rest[min(align(size), len(rest)):]
+		rest = rest[min((size+3)&^3, len(rest)):]
 		if len(value) < 4 {
 			continue
 		}

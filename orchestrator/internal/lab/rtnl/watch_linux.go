@@ -3,8 +3,10 @@ package rtnl
 import (
 	"errors"
 	"fmt"
+	"syscall"
 	"unsafe"
 
+	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 )
 
@@ -39,21 +41,19 @@ func OpenWatch(family byte, namespaces map[int]int) (Watch, error) {
 	if family == unix.AF_INET6 {
 		groups = unix.RTMGRP_LINK | unix.RTMGRP_IPV6_ROUTE
 	}
+	for id, namespace := range namespaces {
+		if err := netlink.SetNetNsIdByFd(namespace, id); err != nil {
+			return Watch{}, fmt.Errorf("listen for route changes: %w", err)
+		}
+	}
 	fd, err := open(groups)
 	if err != nil {
 		return Watch{}, err
 	}
-	var b Batch
-	for id, namespace := range namespaces {
-		b.request(unix.RTM_NEWNSID, 0)
-		b.words(unix.AF_UNSPEC)
-		b.Uint32(unix.NETNSA_FD, uint32(namespace))
-		b.Uint32(unix.NETNSA_NSID, uint32(id))
-	}
 	if unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, watchBuffer) != nil {
 		err = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, watchBuffer)
 	}
-	err = errors.Join(err, (&Socket{fd: fd}).Send(&b), unix.SetsockoptInt(fd, unix.SOL_NETLINK, unix.NETLINK_LISTEN_ALL_NSID, 1))
+	err = errors.Join(err, unix.SetsockoptInt(fd, unix.SOL_NETLINK, unix.NETLINK_LISTEN_ALL_NSID, 1))
 	if err != nil {
 		unix.Close(fd)
 		return Watch{}, fmt.Errorf("listen for route changes: %w", err)
@@ -146,15 +146,16 @@ func (in *Inbox) appendNotices(list []Notice, i int) []Notice {
 	if fromOwnNamespace := header.Controllen == 0; fromOwnNamespace {
 		return list
 	}
-	if header.Flags&unix.MSG_TRUNC != 0 {
+	messages, err := syscall.ParseNetlinkMessage(in.data[i][:header.size])
+	if err != nil || header.Flags&unix.MSG_TRUNC != 0 {
 		return append(list, Notice{ID: id, Unclear: true})
 	}
-	for m := range messages(in.data[i][:header.size]) {
-		if m.kind != unix.RTM_NEWROUTE && m.kind != unix.RTM_DELROUTE {
+	for _, m := range messages {
+		if m.Header.Type != unix.RTM_NEWROUTE && m.Header.Type != unix.RTM_DELROUTE {
 			list = append(list, Notice{ID: id, Unclear: true})
-		} else if route, ok := parseRoute(m.body); ok {
-			removed := m.kind == unix.RTM_DELROUTE
-			list = append(list, Notice{id, route, removed, !removed && m.flags&(unix.NLM_F_EXCL|unix.NLM_F_REPLACE) == 0})
+		} else if route, ok := parseRoute(m.Data); ok {
+			removed := m.Header.Type == unix.RTM_DELROUTE
+			list = append(list, Notice{id, route, removed, !removed && m.Header.Flags&(unix.NLM_F_EXCL|unix.NLM_F_REPLACE) == 0})
 		}
 	}
 	return list

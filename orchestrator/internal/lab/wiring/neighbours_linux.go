@@ -1,14 +1,15 @@
 package wiring
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"slices"
 
+	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 
 	"github.com/meshbed/meshbed/impairments"
-	"github.com/meshbed/meshbed/orchestrator/internal/lab/rtnl"
 	"github.com/meshbed/meshbed/topologies"
 )
 
@@ -17,23 +18,15 @@ import (
 // which some thirty nodes would fill. An entry stays when its link breaks, since
 // removing it would tell the daemon so. Introduce is not for concurrent use.
 func (n *Network) Introduce(links []impairments.Link) error {
-	batches := map[int]*rtnl.Batch{}
 	for _, link := range links {
 		for _, pair := range [][2]impairments.Port{{link.From, link.To}, {link.To, link.From}} {
 			if _, known := n.introduced[pair]; known || !link.Up {
 				continue
 			}
 			n.introduced[pair] = struct{}{}
-			node := n.plan.Ports[pair[0]].Node
-			if batches[node] == nil {
-				batches[node] = new(rtnl.Batch)
+			if err := n.setNeighbour(pair[0], pair[1], unix.NUD_PERMANENT); err != nil {
+				return fmt.Errorf("node %s: add neighbour entries: %w", n.plan.Nodes[n.plan.Ports[pair[0]].Node].Name, err)
 			}
-			n.addNeighbour(batches[node], pair[0], pair[1], unix.NUD_PERMANENT)
-		}
-	}
-	for node, batch := range batches {
-		if err := n.nodes[node].Netlink.Send(batch); err != nil {
-			return fmt.Errorf("node %s: add neighbour entries: %w", n.plan.Nodes[node].Name, err)
 		}
 	}
 	return nil
@@ -42,23 +35,26 @@ func (n *Network) Introduce(links []impairments.Link) error {
 // Notify tells a node that a frame did not reach its neighbour, in the way of
 // a real host: the neighbour entry fails. It is then restored.
 func (n *Network) Notify(from, to impairments.Port) error {
-	var b rtnl.Batch
-	n.addNeighbour(&b, from, to, unix.NUD_FAILED)
-	n.addNeighbour(&b, from, to, unix.NUD_PERMANENT)
-	node := n.plan.Ports[from].Node
-	if err := n.nodes[node].Netlink.Send(&b); err != nil {
-		return fmt.Errorf("node %s: fail a neighbour entry: %w", n.plan.Nodes[node].Name, err)
+	if err := cmp.Or(n.setNeighbour(from, to, unix.NUD_FAILED), n.setNeighbour(from, to, unix.NUD_PERMANENT)); err != nil {
+		return fmt.Errorf("node %s: fail a neighbour entry: %w", n.plan.Nodes[n.plan.Ports[from].Node].Name, err)
 	}
 	return nil
 }
 
-func (n *Network) addNeighbour(b *rtnl.Batch, at, of impairments.Port, state uint16) {
-	node := &n.plan.Nodes[n.plan.Ports[at].Node]
-	index := firstRadioIndex + slices.Index(node.Ports, at)
-	b.Neighbour(index, n.plan.Ports[of].Address, impairments.MAC(of), state)
-	if usesLinkLocal(node) {
-		b.Neighbour(index, linkLocal(of), impairments.MAC(of), state)
+// setNeighbour puts one port's entries for another into one of the NUD_ states.
+func (n *Network) setNeighbour(at, of impairments.Port, state int) error {
+	node, mac := n.plan.Ports[at].Node, impairments.MAC(of)
+	set := func(address netip.Addr) error {
+		return n.nodes[node].Netlink.NeighSet(&netlink.Neigh{
+			LinkIndex: firstRadioIndex + slices.Index(n.plan.Nodes[node].Ports, at),
+			IP:        address.AsSlice(), HardwareAddr: mac[:], State: state,
+		})
 	}
+	err := set(n.plan.Ports[of].Address)
+	if usesLinkLocal(&n.plan.Nodes[node]) {
+		err = cmp.Or(err, set(linkLocal(of)))
+	}
+	return err
 }
 
 // usesLinkLocal reports whether a node's daemon may talk or route over IPv6

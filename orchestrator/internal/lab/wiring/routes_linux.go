@@ -44,7 +44,7 @@ func (n *Network) SetRoutes(node int, changes []daemon.RouteChange) error {
 
 // FlushRoutes removes what a daemon left in a node's table.
 func (n *Network) FlushRoutes(node int) error {
-	routes, err := n.nodes[node].Netlink.Routes(nil, n.Family())
+	routes, err := rtnl.Routes(n.nodes[node].Namespace, n.Family(), nil)
 	if err != nil {
 		return fmt.Errorf("node %s: %w", n.plan.Nodes[node].Name, err)
 	}
@@ -59,7 +59,7 @@ func (n *Network) FlushRoutes(node int) error {
 
 func (n *Network) sendRoutes(node int, b *rtnl.Batch) error {
 	// ESRCH says that a route to be removed has gone already.
-	if err := n.nodes[node].Netlink.Send(b); err != nil && !errors.Is(err, unix.ESRCH) {
+	if err := b.Send(n.nodes[node].Namespace); err != nil && !errors.Is(err, unix.ESRCH) {
 		return fmt.Errorf("node %s: change routes: %w", n.plan.Nodes[node].Name, err)
 	}
 	return nil
