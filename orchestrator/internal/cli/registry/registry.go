@@ -45,7 +45,7 @@ var notInName = regexp.MustCompile(`[^A-Za-z0-9_.-]+`)
 // NameFor returns the name of a lab whose user gave it none.
 func NameFor(scenario string) string {
 	name := strings.Trim(notInName.ReplaceAllString(scenario, "-"), "-.")
-	return cmp.Or(name[:min(len(name), longestName)], "lab")
+	return cmp.Or(strings.TrimRight(name[:min(len(name), longestName)], "-."), "lab")
 }
 
 // folder is the same in every session of a user and outlasts them, as a detached lab does.
