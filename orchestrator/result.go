@@ -4,7 +4,7 @@ import (
 	"github.com/meshbed/meshbed/orchestrator/result"
 )
 
-// The types of package result, which describes them field by field.
+// Result and the rest are the types of package result, which describes them field by field.
 type (
 	Result      = result.Result
 	Verdict     = result.Verdict

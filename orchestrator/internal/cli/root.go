@@ -58,7 +58,7 @@ func Main(version string, args []string) int {
 	}
 	if bad, ok := errors.AsType[*topologies.Error](err); ok {
 		fmt.Fprintln(os.Stderr, flagNames.Replace(err.Error()))
-		ci.AnnotateError(os.Stderr, bad.Place.Errorf("%s", flagNames.Replace(bad.Message)))
+		ci.AnnotateError(os.Stderr, bad.Errorf("%s", flagNames.Replace(bad.Message)))
 	} else {
 		fmt.Fprintln(os.Stderr, "meshbed:", flagNames.Replace(err.Error()))
 	}
