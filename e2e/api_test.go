@@ -25,5 +25,5 @@ var _ = Describe("The Go API", func() {
 		Expect(err).NotTo(HaveOccurred())
 		Expect(result.Reachability).To(HaveValue(BeEquivalentTo(1)))
 		Expect(result.Verdict).To(Equal(orchestrator.Pass))
-	}, SpecTimeout(patience))
+	}, SpecTimeout(programTimeout))
 })

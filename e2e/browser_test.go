@@ -35,7 +35,7 @@ func startBrowser() *browser {
 	}
 	// The sandbox does not start as root, and the browser opens nothing but our own files.
 	allocator, stop := chromedp.NewExecAllocator(context.Background(), append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(names[found]), chromedp.NoSandbox, chromedp.StartTimeout(patience),
+		chromedp.ExecPath(names[found]), chromedp.NoSandbox, chromedp.StartTimeout(programTimeout),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))...)
 	DeferCleanup(stop)
 	ctx, closeTab := chromedp.NewContext(allocator)
@@ -80,7 +80,7 @@ func (b *browser) expectQuiet() {
 
 func (b *browser) do(actions ...chromedp.Action[chromedp.Void]) {
 	GinkgoHelper()
-	ctx, cancel := context.WithTimeout(b.ctx, patience)
+	ctx, cancel := context.WithTimeout(b.ctx, programTimeout)
 	defer cancel()
 	Expect(chromedp.Do(ctx, actions...)).To(Succeed())
 }
@@ -101,7 +101,7 @@ func (b *browser) open(dir string, width int64) {
 // evaluate returns the value of an expression once the page has drawn what was asked of it so far.
 func evaluate[T any](b *browser, expression string) T {
 	GinkgoHelper()
-	ctx, cancel := context.WithTimeout(b.ctx, patience)
+	ctx, cancel := context.WithTimeout(b.ctx, programTimeout)
 	defer cancel()
 	value, err := chromedp.Run(ctx, chromedp.Evaluate[T](`new Promise(requestAnimationFrame).then(() => `+expression+`)`, chromedp.EvalAwaitPromise))
 	Expect(err).NotTo(HaveOccurred())

@@ -144,7 +144,7 @@ var _ = Describe("Resuming a sweep", func() {
 				}
 			}
 			return ended
-		}).Within(patience).Should(BeTrue())
+		}).Within(programTimeout).Should(BeTrue())
 		Expect([]outcome{finish(one), finish(other)}).To(HaveEach(And(HaveField("Code", 0), HaveField("Stdout", ContainSubstring("20 runs in")))))
 	})
 })

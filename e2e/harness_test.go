@@ -17,8 +17,8 @@ import (
 	"github.com/meshbed/meshbed/orchestrator"
 )
 
-// patience bounds any one program that a spec waits for.
-const patience = 5 * time.Minute
+// programTimeout bounds any one program that a spec waits for.
+const programTimeout = 5 * time.Minute
 
 // outcome is how a program ended.
 type outcome struct {
@@ -82,7 +82,7 @@ func yield(command *exec.Cmd) {
 // finish waits for a started command.
 func finish(session *gexec.Session) outcome {
 	GinkgoHelper()
-	session.Wait(patience)
+	session.Wait(programTimeout)
 	attempt.sawInvalidRun = attempt.sawInvalidRun || session.ExitCode() == 4
 	return outcome{session.ExitCode(), string(session.Out.Contents()), string(session.Err.Contents())}
 }

@@ -87,7 +87,7 @@ func (w workshop) run(under kernel, script string) {
 		Skip("missing tool: a kernel in " + under.guest + " (on amd64, .ci/guest-kernel fetches one)")
 	}
 	w.write("job.sh", script)
-	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	ctx, cancel := context.WithTimeout(context.Background(), programTimeout)
 	defer cancel()
 	Expect(guest.Run(ctx, system, string(w))).To(Succeed())
 }

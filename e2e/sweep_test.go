@@ -82,7 +82,7 @@ var _ = Describe("A sweep", func() {
 		command := sweep(out, "--duration", "2000s", "--jobs", "1")
 		first := filepath.Join(out, "runs", "1-seed1", "result.json")
 		session := start(program("meshbed", command...))
-		Eventually(first).WithTimeout(patience).Should(BeARegularFile())
+		Eventually(first).WithTimeout(programTimeout).Should(BeARegularFile())
 		Expect(finish(session.Interrupt()).Code).To(Equal(130))
 		Expect(len(readTable(out, "runs.csv"))).To(BeNumerically("<", 12))
 		before := readFile(first)
