@@ -181,3 +181,11 @@ func FuzzConfig(f *testing.F) {
 		}
 	})
 }
+
+func TestAStrayTabThatIndentsNothingIsIgnored(t *testing.T) {
+	for _, text := range []string{"\tinterfaces: [a, b]\nip: 4\n", "\n\t{\"interfaces\": [\"a\", \"b\"]}", "interfaces:\n  \t- a\n  - b\n"} {
+		if config, err := parseConfig(text); err != nil || len(config.Interfaces) != 2 || config.Interfaces[0].Name != "a" {
+			t.Errorf("%q: %+v, %v", text, config.Interfaces, err)
+		}
+	}
+}

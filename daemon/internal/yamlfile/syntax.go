@@ -58,6 +58,10 @@ func (s *scanner) scan(text string) (lines []string, excess *yaml.Node) {
 		}
 		content := strings.TrimLeft(line, " \t\n")
 		blank := content == "" || content[0] == '#'
+		if !blank && (s.last == 0 || line[0] == ' ' && content[0] == '-') {
+			// Here a stray tab is not what indents the line, so it counts for nothing.
+			line = strings.ReplaceAll(strings.TrimSuffix(line, content), "\t", "") + content
+		}
 		runes, keys, valueDue := []rune(line), s.keys, s.last == ':'
 		if column := s.scanLine(len(lines)+1, runes, blank); column > 0 {
 			return nil, &yaml.Node{Line: len(lines) + 1, Column: column}
