@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"regexp"
 	"syscall"
@@ -37,7 +38,11 @@ var _ = Describe("Whatever ends a run", func() {
 
 	It("keeps the figures when the terminal hangs up, even twice", func() {
 		needLabs()
+		// Under nohup, meshbed would inherit that the signal is ignored. A caught one starts with its default.
+		caught := make(chan os.Signal, 1)
+		signal.Notify(caught, syscall.SIGHUP)
 		r := startRun(nil, markedLine("60s"))
+		signal.Stop(caught)
 		r.awaitMark()
 		r.ownFile()
 		r.Signal(syscall.SIGHUP).Signal(syscall.SIGHUP)
