@@ -6,8 +6,8 @@
 // calls on the packet path never block and are made as raw system calls, which
 // do not wake the Go runtime's monitor thread, and nothing there allocates.
 //
-// Netlink goes through the sockets and the attribute parser of the netlink
-// library's package nl, but requests are batched and answers read here. The
+// Netlink goes through the sockets of the netlink library's
+// package nl, but requests are batched and answers read here. The
 // library's own calls make a round trip for each route, and read every answer
 // into a new 64 KiB buffer. On grid:10x10, changing routes and listing
 // interfaces with them took 27% more processor time and 34% more memory (PSS)

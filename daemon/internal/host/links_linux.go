@@ -38,12 +38,12 @@ func parseLink(body []byte) Link {
 	const working = unix.IFF_UP | unix.IFF_LOWER_UP
 	info, attributes := decode[unix.IfInfomsg](body)
 	link := Link{Index: int(info.Index), Up: info.Flags&working == working}
-	for _, a := range attributes {
-		switch a.Attr.Type {
+	for kind, value := range attributes {
+		switch kind {
 		case unix.IFLA_IFNAME:
-			link.Name = unix.ByteSliceToString(a.Value)
+			link.Name = unix.ByteSliceToString(value)
 		case unix.IFLA_MTU:
-			link.MTU = int(uint32Of(a.Value))
+			link.MTU = int(uint32Of(value))
 		}
 	}
 	return link
@@ -56,10 +56,10 @@ func parseAddress(body []byte) (index int, address netip.Addr) {
 	if info.Family == unix.AF_INET6 && info.Flags&(unix.IFA_F_TENTATIVE|unix.IFA_F_DADFAILED|unix.IFA_F_TEMPORARY) != 0 {
 		return 0, netip.Addr{}
 	}
-	for _, a := range attributes {
+	for kind, value := range attributes {
 		// Where both are present, IFA_ADDRESS is the peer's.
-		if a.Attr.Type == unix.IFA_LOCAL || a.Attr.Type == unix.IFA_ADDRESS && !address.IsValid() {
-			address, _ = netip.AddrFromSlice(a.Value)
+		if kind == unix.IFA_LOCAL || kind == unix.IFA_ADDRESS && !address.IsValid() {
+			address, _ = netip.AddrFromSlice(value)
 		}
 	}
 	return int(info.Index), address

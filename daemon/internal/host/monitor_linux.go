@@ -104,9 +104,9 @@ func (m *Monitor) Read(failed func(index int, neighbour netip.Addr)) (changed bo
 
 func parseNeighbour(body []byte) (index int, address netip.Addr) {
 	info, attributes := decode[unix.NdMsg](body)
-	for _, a := range attributes {
-		if a.Attr.Type == unix.NDA_DST {
-			address, _ = netip.AddrFromSlice(a.Value)
+	for kind, value := range attributes {
+		if kind == unix.NDA_DST {
+			address, _ = netip.AddrFromSlice(value)
 		}
 	}
 	return int(info.Ifindex), address

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"os"
 	"syscall"
 	"unsafe"
@@ -64,12 +65,14 @@ func (n *Netlink) exchange(each func(syscall.NetlinkMessage)) error {
 		if data, errno = read(fd, n.in); errno == unix.EAGAIN {
 			return nil
 		}
-		answers, err := syscall.ParseNetlinkMessage(data)
-		if err != nil {
-			return os.NewSyscallError("netlink", err)
-		}
-		for _, answer := range answers {
-			each(answer)
+		for len(data) > 0 {
+			header, _ := split[syscall.NlMsghdr](data)
+			size := int(header.Len)
+			if size < unix.SizeofNlMsghdr || size > len(data) {
+				return os.NewSyscallError("netlink", unix.EINVAL)
+			}
+			each(syscall.NetlinkMessage{Header: header, Data: data[unix.SizeofNlMsghdr:size]})
+			data = data[min(aligned(size), len(data)):]
 		}
 	}
 	return os.NewSyscallError("netlink", errno)
@@ -125,14 +128,24 @@ func errorCode(body []byte) unix.Errno {
 	return unix.Errno(-code)
 }
 
-// decode splits the body of a message into its fixed part and its attributes.
-// It gives no attributes if one of them does not fit.
-func decode[T any](body []byte) (T, []syscall.NetlinkRouteAttr) {
+// decode splits the body of a message into its fixed part and its attributes,
+// which end at one that does not fit. Unlike the library's parser it allocates
+// nothing, and the daemon reads its whole table again and again.
+func decode[T any](body []byte) (T, iter.Seq2[uint16, []byte]) {
 	fixed, rest := split[T](body)
-	// The library expects the last attribute to be padded like the others.
-	attributes, _ := nl.ParseRouteAttr(rest[:len(rest)&^3])
-	return fixed, attributes
+	return fixed, func(yield func(uint16, []byte) bool) {
+		for data := rest; ; {
+			header, _ := split[unix.RtAttr](data)
+			size := int(header.Len)
+			if size < unix.SizeofRtAttr || size > len(data) || !yield(header.Type, data[unix.SizeofRtAttr:size]) {
+				return
+			}
+			data = data[min(aligned(size), len(data)):]
+		}
+	}
 }
+
+func aligned(size int) int { return (size + 3) &^ 3 }
 
 func uint32Of(value []byte) uint32 {
 	v, _ := split[uint32](value)

@@ -102,18 +102,18 @@ func parseRoute(body []byte) (p Placement, to destination, via hop) {
 	info, attributes := decode[unix.RtMsg](body)
 	p = Placement{IPv6: info.Family == unix.AF_INET6, Protocol: info.Protocol, Table: uint32(info.Table)}
 	to.bits = info.Dst_len
-	for _, a := range attributes {
-		switch a.Attr.Type {
+	for kind, value := range attributes {
+		switch kind {
 		case unix.RTA_DST:
-			copy(to.address[:], a.Value)
+			copy(to.address[:], value)
 		case unix.RTA_GATEWAY:
-			copy(via.gateway[:], a.Value)
+			copy(via.gateway[:], value)
 		case unix.RTA_OIF:
-			via.index = uint32Of(a.Value)
+			via.index = uint32Of(value)
 		case unix.RTA_TABLE:
-			p.Table = uint32Of(a.Value)
+			p.Table = uint32Of(value)
 		case unix.RTA_PRIORITY:
-			p.Metric = uint32Of(a.Value)
+			p.Metric = uint32Of(value)
 		}
 	}
 	if info.Type == unix.RTN_UNREACHABLE {
